@@ -1,0 +1,93 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"sync"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	providerschema "github.com/hashicorp/terraform-plugin-framework/provider/schema"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/bigquery"
+)
+
+// googleModel is the part of the provider block that reaches Google Cloud.
+type googleModel struct {
+	GoogleCredentials  types.String `tfsdk:"google_credentials"`
+	GoogleAccessToken  types.String `tfsdk:"google_access_token"`
+	GoogleQuotaProject types.String `tfsdk:"google_quota_project"`
+	GoogleEndpoint     types.String `tfsdk:"google_endpoint"`
+}
+
+func googleAttributes() map[string]providerschema.Attribute {
+	return map[string]providerschema.Attribute{
+		"google_credentials": providerschema.StringAttribute{
+			MarkdownDescription: "A Google Cloud JSON key, or the path of a file that holds one. Defaults to `GOOGLE_CREDENTIALS`. " +
+				"With neither a key nor an access token, the provider uses application default credentials.",
+			Optional:   true,
+			Sensitive:  true,
+			Validators: []validator.String{stringvalidator.ConflictsWith(path.MatchRoot("google_access_token"))},
+		},
+		"google_access_token": providerschema.StringAttribute{
+			MarkdownDescription: "An OAuth 2.0 access token for Google Cloud, which the provider does not renew. " +
+				"Defaults to `GOOGLE_OAUTH_ACCESS_TOKEN`, which beats `GOOGLE_CREDENTIALS`.",
+			Optional:  true,
+			Sensitive: true,
+		},
+		"google_quota_project": providerschema.StringAttribute{
+			MarkdownDescription: "The project that the provider's own API calls count against, which a person's credentials need. " +
+				"Defaults to `GOOGLE_CLOUD_QUOTA_PROJECT`, then `GOOGLE_BILLING_PROJECT`, then the one in the credentials.",
+			Optional: true,
+		},
+		"google_endpoint": providerschema.StringAttribute{
+			MarkdownDescription: "The base URL of the Service Usage API, such as that of a reference server. " +
+				"Defaults to `QUOTA_GOOGLE_ENDPOINT`, then `https://serviceusage.googleapis.com/`. " +
+				"When it is set, the provider never searches for application default credentials.",
+			Optional: true,
+		},
+	}
+}
+
+// config fills what the block leaves out from the environment.
+func (m googleModel) config() (bigquery.Config, error) {
+	for _, value := range []types.String{m.GoogleCredentials, m.GoogleAccessToken, m.GoogleQuotaProject, m.GoogleEndpoint} {
+		// Falling back to the environment could reach another account than the one meant.
+		if value.IsUnknown() {
+			return bigquery.Config{}, errors.New("a google_* attribute of the provider is not known until apply; " +
+				"apply what it depends on first, with -target")
+		}
+	}
+	config := bigquery.Config{
+		Credentials:  m.GoogleCredentials.ValueString(),
+		AccessToken:  m.GoogleAccessToken.ValueString(),
+		QuotaProject: cmp.Or(m.GoogleQuotaProject.ValueString(), os.Getenv("GOOGLE_CLOUD_QUOTA_PROJECT"), os.Getenv("GOOGLE_BILLING_PROJECT")),
+		Endpoint:     cmp.Or(m.GoogleEndpoint.ValueString(), os.Getenv("QUOTA_GOOGLE_ENDPOINT")),
+		UserAgent:    "terraform-provider-quota",
+	}
+	// As a pair, so that a token in the environment cannot beat a key in the block.
+	if config.Credentials == "" && config.AccessToken == "" {
+		config.Credentials, config.AccessToken = os.Getenv("GOOGLE_CREDENTIALS"), os.Getenv("GOOGLE_OAUTH_ACCESS_TOKEN")
+	}
+	return config, nil
+}
+
+// googleConnection builds its client on first use, so that a configuration
+// without BigQuery limits needs no Google credentials.
+type googleConnection struct {
+	bigQuery func() (*bigquery.Client, error)
+}
+
+func newGoogleConnection(model googleModel) *googleConnection {
+	return &googleConnection{bigQuery: sync.OnceValues(func() (*bigquery.Client, error) {
+		config, err := model.config()
+		if err != nil {
+			return nil, err
+		}
+		return bigquery.New(context.Background(), config)
+	})}
+}
