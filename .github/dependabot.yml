@@ -1,0 +1,18 @@
+version: 2
+updates:
+  # tools/ builds against the root module, so the two are updated together.
+  - package-ecosystem: gomod
+    directories: [/, /tools]
+    schedule:
+      interval: weekly
+    groups:
+      go:
+        patterns: ["*"]
+  - package-ecosystem: npm
+    directory: /mockserver/internal/wire/testdata/node
+    schedule:
+      interval: monthly
+  - package-ecosystem: github-actions
+    directory: /
+    schedule:
+      interval: monthly
