@@ -1,0 +1,190 @@
+package syntax
+
+import (
+	"strings"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+func (p *parser) pipe() Statement {
+	stages := []Statement{p.statement()}
+	for p.at("->>") {
+		defer p.nest()()
+		p.advance()
+		stages = append(stages, p.statement())
+	}
+	if len(stages) == 1 {
+		return stages[0]
+	}
+	return &Pipe{Stages: stages}
+}
+
+func (p *parser) statement() Statement {
+	switch {
+	case p.atAny("SELECT", "WITH", "("):
+		return p.query()
+	case p.accept("CALL"):
+		return p.call(p.name())
+	case p.accept("CREATE"):
+		return p.create()
+	case p.accept("ALTER"):
+		return p.alter()
+	case p.accept("DROP"):
+		return p.drop()
+	case p.atAny("GRANT", "REVOKE"):
+		return p.grant()
+	case p.accept("SHOW"):
+		return p.show()
+	case p.accept("DESCRIBE"), p.accept("DESC"):
+		return &Describe{p.object(p.kind("DESCRIBE"))}
+	case p.accept("USE"):
+		return p.use()
+	case p.accept("SET"):
+		return p.setVariables()
+	case p.accept("UNSET"):
+		return &UnsetVariables{Names: p.variableNames()}
+	case p.accept("EXECUTE", "IMMEDIATE"):
+		return p.executeImmediate()
+	case p.accept("COMMENT"):
+		return p.comment()
+	case p.accept("COMMIT"), p.accept("ROLLBACK"):
+		p.accept("WORK")
+		return &NoEffect{}
+	case p.at("START", "TRANSACTION"), p.at("BEGIN") && beginsTransaction(p.lexer):
+		panic(p.unsupported("transactions", "Each statement commits by itself."))
+	case p.atAny("BEGIN", "DECLARE"):
+		panic(p.unsupported("Snowflake Scripting blocks", "Send the statements of the block one by one."))
+	case p.atAny("INSERT", "UPDATE", "DELETE", "MERGE", "TRUNCATE", "COPY"):
+		panic(p.unsupported(p.token.value, "It has no tables; record spend with quota-server usage add."))
+	case p.atAny("PUT", "GET", "LIST", "LS", "REMOVE", "RM", "UNDROP", "EXPLAIN", "EXECUTE"):
+		panic(p.unsupported(p.token.value, ""))
+	}
+	panic(p.unexpected("a statement"))
+}
+
+func (p *parser) call(instance Name) *Call {
+	if p.at("(") {
+		panic(p.unsupported("CALL of a procedure", "Procedure bodies are stored, not run; only quota methods can be called, as in CALL my_quota!GET_CONFIG()."))
+	}
+	p.expect("!")
+	return &Call{Instance: instance, Method: p.identifier(), Args: p.arguments()}
+}
+
+func (p *parser) use() Statement {
+	if p.accept("SECONDARY") {
+		if !p.accept("ROLES", "NONE") {
+			panic(p.unsupported("secondary roles", "Grant the roles to the primary role instead."))
+		}
+		return &NoEffect{}
+	}
+	for _, kind := range []Kind{Role, Warehouse, Database, Schema} {
+		if p.accept(string(kind)) {
+			return &Use{p.object(kind)}
+		}
+	}
+	return &Use{Object{Name: p.name()}}
+}
+
+func (p *parser) variableNames() []ident.Name {
+	if !p.accept("(") {
+		return []ident.Name{p.identifier()}
+	}
+	names := commaList(p, p.identifier)
+	p.expect(")")
+	return names
+}
+
+func (p *parser) setVariables() Statement {
+	s := &SetVariables{Names: p.variableNames()}
+	p.expect("=")
+	if len(s.Names) == 1 || p.at("(", "SELECT") {
+		s.Values = []Expr{p.expr()}
+	} else {
+		s.Values = enclosed(p, "(", ")", p.expr)
+	}
+	return s
+}
+
+func (p *parser) executeImmediate() Statement {
+	if p.at("FROM") {
+		panic(p.unsupported("EXECUTE IMMEDIATE FROM", "Run the file with quota-server sql -f."))
+	}
+	s := &ExecuteImmediate{Text: p.expr()}
+	if p.at("USING") {
+		panic(p.unsupported("EXECUTE IMMEDIATE ... USING", "Use session variables."))
+	}
+	return s
+}
+
+func (p *parser) show() Statement {
+	p.accept("TERSE") // The full columns include the terse ones.
+	switch {
+	case p.accept("PARAMETERS"):
+		return &ShowParameters{p.filter()}
+	case p.accept("VARIABLES"):
+		return &ShowVariables{p.filter()}
+	case p.accept("GRANTS"):
+		return p.showGrants()
+	case p.acceptQuotaClass():
+		p.accept("INSTANCES")
+		return &Show{Kind: Quota, Filter: p.filter()}
+	case p.at("QUOTAS"):
+		panic(p.unexpected("SNOWFLAKE.CORE.QUOTA"))
+	}
+	for _, k := range kindSpellings {
+		if p.accept(strings.Fields(k.spelling + "S")...) {
+			return &Show{Kind: k.kind, Filter: p.filter()}
+		}
+	}
+	panic(p.unknownKind("SHOW"))
+}
+
+func (p *parser) showGrants() Statement {
+	if !p.atAny("ON", "TO", "OF") {
+		return &ShowGrants{}
+	}
+	s := &ShowGrants{Relation: p.word()}
+	if s.Relation == "ON" {
+		s.Object = p.securable()
+	} else {
+		s.Object = p.principal()
+	}
+	return s
+}
+
+func (p *parser) filter() Filter {
+	var f Filter
+	if p.accept("LIKE") {
+		f.Like = new(p.text())
+	}
+	if p.accept("IN") || p.accept("FOR") {
+		f.In = p.container()
+	}
+	if p.accept("STARTS", "WITH") {
+		f.StartsWith = p.text()
+	}
+	if p.accept("LIMIT") {
+		f.Limit = new(p.integer())
+		if p.accept("FROM") {
+			f.From = p.text()
+		}
+	}
+	return f
+}
+
+func (p *parser) container() Object {
+	for _, kind := range []Kind{Account, Session, Database, Schema, User, Warehouse} {
+		if !p.accept(string(kind)) {
+			continue
+		}
+		if p.atEnd() || p.atAny("STARTS", "LIMIT") {
+			return Object{Kind: kind}
+		}
+		return p.object(kind)
+	}
+	name := p.name()
+	if len(name.Path) > 1 {
+		return Object{Kind: Schema, Name: name}
+	}
+	return Object{Kind: Database, Name: name}
+}
