@@ -1,0 +1,70 @@
+// Package query evaluates expressions and single-source SELECT statements. It
+// knows nothing of quotas: what depends on the account comes from an Env.
+package query
+
+import (
+	"context"
+	"regexp"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlerr"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlvalue"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/syntax"
+)
+
+// Env is the session in which a statement runs.
+type Env interface {
+	// Now returns the account's time in the session's time zone.
+	Now() time.Time
+	// Variable returns the value of $name.
+	Variable(name ident.Name) (sqlvalue.Value, error)
+	// Bind returns the value that the client bound under name.
+	Bind(name string) (sqlvalue.Value, bool)
+	// Function finds a function that is not built into this package.
+	Function(name string) (Function, bool)
+	// Table reads any source but a subquery.
+	Table(source syntax.Source) (sqlvalue.Table, error)
+}
+
+// Evaluator evaluates the parts of one statement.
+type Evaluator struct {
+	ctx      context.Context
+	env      Env
+	zone     *time.Location
+	patterns map[likeKey]*regexp.Regexp
+}
+
+// New returns an Evaluator whose work stops when ctx ends.
+func New(ctx context.Context, env Env) *Evaluator {
+	return &Evaluator{ctx: ctx, env: env, zone: env.Now().Location(), patterns: make(map[likeKey]*regexp.Regexp)}
+}
+
+// Value evaluates an expression that reads no column.
+func (e *Evaluator) Value(expr syntax.Expr) (sqlvalue.Value, error) {
+	evaluate, err := e.compile(expr, &scope{})
+	if err != nil {
+		return nil, err
+	}
+	return evaluate(nil)
+}
+
+// Path resolves a name that may be written as IDENTIFIER(...).
+func (e *Evaluator) Path(name syntax.Name) ([]ident.Name, error) {
+	if name.Expr == nil {
+		return name.Path, nil
+	}
+	v, err := e.Value(name.Expr)
+	if err != nil {
+		return nil, err
+	}
+	text, ok := v.(sqlvalue.Text)
+	if !ok {
+		return nil, sqlerr.Invalid("IDENTIFIER takes a string, not %s.", sqlvalue.TypeName(v))
+	}
+	path, err := ident.ParsePath(string(text))
+	if err != nil {
+		return nil, sqlerr.Invalid("%v", err)
+	}
+	return path, nil
+}
