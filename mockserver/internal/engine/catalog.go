@@ -1,0 +1,140 @@
+package engine
+
+import (
+	"maps"
+	"slices"
+)
+
+// IfExists says what creating does when the name is taken.
+type IfExists int
+
+// The choices: plain CREATE, IF NOT EXISTS and OR REPLACE.
+const (
+	Fail IfExists = iota
+	Keep
+	Replace
+)
+
+// Create makes an object that the actor's role owns. It reports false if it
+// kept one that was there.
+func (tx *Tx) Create(actor Actor, ref Ref, def Definition, ifExists IfExists) (bool, error) {
+	r := tx.rightsOf(actor)
+	parent, err := r.mayCreate(ref)
+	if err != nil {
+		return false, err
+	}
+	if old := tx.named(ref); old != nil {
+		switch {
+		case ifExists == Keep:
+			return false, nil
+		case ifExists == Fail:
+			return false, alreadyExists(ref)
+		}
+		if err := r.mayDrop(old); err != nil {
+			return false, err
+		}
+		tx.drop(old, actor.Role)
+	}
+
+	o := tx.add(ref, def, parent.ID, actor.Role)
+	switch ref.Kind {
+	case KindDatabase:
+		tx.add(NewRef(KindSchema, ref.Name(), "PUBLIC"), Definition{}, o.ID, actor.Role)
+	case KindQuota:
+		tx.addQuota(o)
+	}
+	return true, nil
+}
+
+func (tx *Tx) add(ref Ref, def Definition, parent, owner ID) *Object {
+	o := &Object{ID: tx.nextID(), Ref: ref, Definition: def, Parent: parent, Owner: owner, CreatedAt: tx.now}
+	tx.objects.put(tx, o)
+	return o
+}
+
+// Alter lets the owner edit a copy of an object's definition, and keeps it.
+func (tx *Tx) Alter(actor Actor, ref Ref, edit func(*Definition) error) error {
+	o, err := tx.rightsOf(actor).findOwned(ref)
+	if err != nil {
+		return err
+	}
+	altered := *o
+	altered.Properties, altered.AllowedValues = cloneMap(o.Properties), slices.Clone(o.AllowedValues)
+	if err := edit(&altered.Definition); err != nil {
+		return err
+	}
+	tx.objects.put(tx, &altered)
+	return nil
+}
+
+// cloneMap is maps.Clone with a result that can always be written to.
+func cloneMap[K comparable, V any](m map[K]V) map[K]V {
+	clone := make(map[K]V, len(m))
+	maps.Copy(clone, m)
+	return clone
+}
+
+// Rename moves a quota or a tag, also to another schema. Its id stays, and
+// with that its history.
+func (tx *Tx) Rename(actor Actor, from, to Ref) error {
+	if from.Kind != to.Kind || from.Kind != KindQuota && from.Kind != KindTag {
+		return refuse(Invalid, "This server can rename quotas, tags and users only.")
+	}
+	r := tx.rightsOf(actor)
+	o, err := r.findOwned(from)
+	if err != nil {
+		return err
+	}
+	parent, err := r.mayCreate(to)
+	if err != nil {
+		return err
+	}
+	if tx.named(to) != nil {
+		return alreadyExists(to)
+	}
+	moved := *o
+	moved.Ref, moved.Parent = to, parent.ID
+	tx.objects.put(tx, &moved)
+	if o.Kind == KindQuota {
+		tx.amendQuota(o.ID, func(q *Quota) { q.Name = to.Qualified() })
+	}
+	return nil
+}
+
+// Drop removes an object with all that is in it.
+func (tx *Tx) Drop(actor Actor, ref Ref) error {
+	r := tx.rightsOf(actor)
+	o, err := r.find(ref)
+	if err != nil {
+		return err
+	}
+	if err := r.mayDrop(o); err != nil {
+		return err
+	}
+	tx.drop(o, actor.Role)
+	return nil
+}
+
+// drop removes o. If o is a role, heir gets what it owned.
+func (tx *Tx) drop(o *Object, heir ID) {
+	if o.Kind == KindDatabase || o.Kind == KindSchema {
+		for _, id := range slices.Sorted(maps.Keys(tx.objects.rows)) {
+			if child := tx.Object(id); child != nil && child.Parent == o.ID {
+				tx.drop(child, heir)
+			}
+		}
+	}
+	tx.objects.delete(tx, o.ID)
+	tx.grants.deleteWhere(tx, func(g *Grant) bool { return g.On == o.ID || g.To == o.ID })
+
+	switch o.Kind {
+	case KindQuota:
+		tx.dropQuota(o.ID)
+	case KindTag:
+		tx.untagEveryone(o.ID)
+	case KindRole:
+		tx.retireRole(o, heir)
+	default:
+		tx.stopMonitoring(o.ID)
+	}
+}

@@ -1,0 +1,76 @@
+package engine
+
+import "time"
+
+// Times are stored as nanoseconds in 64 bits, which these bounds fit well.
+var (
+	earliestTime = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+	latestTime   = time.Date(2200, 1, 1, 0, 0, 0, 0, time.UTC)
+)
+
+func checkTime(t time.Time) error {
+	if t.Before(earliestTime) || !t.Before(latestTime) {
+		return refuse(Invalid, "The time %s is out of range; use one in the years 2000 to 2199.", stamp(t))
+	}
+	return nil
+}
+
+func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) }
+
+// now never goes back, even if the wall clock does: nothing may fire twice.
+func (e *Engine) now() time.Time {
+	h := &e.state.header
+	if h.Frozen || h.Now.IsZero() && !e.options.Clock.IsZero() {
+		return h.Now
+	}
+	return later(h.Now, e.options.Wall().UTC())
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}
+
+// Frozen reports whether the clock moves only on request.
+func (v *View) Frozen() bool { return v.header.Frozen }
+
+func (tx *Tx) freeze(at time.Time) {
+	tx.header.Frozen = true
+	tx.runUntil(later(tx.now, at.UTC()))
+	tx.saveHeader()
+}
+
+// SetClock moves a frozen clock forward, running the work that falls due on
+// the way in order, each piece at its own time.
+func (tx *Tx) SetClock(to time.Time) error {
+	switch {
+	case !tx.header.Frozen:
+		return refuse(Invalid, "This server follows the wall clock. Start it with --clock TIME to get a clock that moves on request.")
+	case to.Before(tx.now):
+		return refuse(Invalid, "The clock is at %s and only moves forward, so it cannot go to %s.", stamp(tx.now), stamp(to))
+	case to.Equal(tx.now):
+		return nil
+	}
+	if err := checkTime(to); err != nil {
+		return err
+	}
+	tx.Settle()
+	tx.freeze(to)
+	return nil
+}
+
+// followWallClock runs due work while no request comes by to do so.
+func (e *Engine) followWallClock() {
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-e.closing:
+			return
+		case <-ticker.C:
+			_ = e.View(func(*View) error { return nil }) // The next tick tries again.
+		}
+	}
+}

@@ -1,0 +1,162 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+)
+
+// uncountedLimit is how far the saved counters may trail the ledger. Saving
+// them with each event would double the cost of a write; instead a restart
+// adds up at most this many rows.
+const uncountedLimit = 250_000
+
+// Day is a UTC date, as days since 1970.
+type Day int32
+
+const secondsPerDay = 24 * 60 * 60
+
+func dayOf(t time.Time) Day { return Day(t.Unix() / secondsPerDay) }
+
+func (d Day) start() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
+
+// calendar holds the first day of each current cycle, in the order of cycle.All.
+type calendar [len(cycle.All)]Day
+
+func (v *View) cycleStarts() calendar {
+	if v.calendar == (calendar{}) {
+		for i, c := range cycle.All {
+			v.calendar[i] = dayOf(c.Start(v.now))
+		}
+	}
+	return v.calendar
+}
+
+// oldest returns the first day that still counts. A week can begin before its month.
+func (c calendar) oldest() Day { return slices.Min(c[:]) }
+
+// Counter is what one user spent lately. Nothing resets it: readers take the
+// days that their cycle holds, so no job has to run at midnight.
+type Counter []Tally
+
+// Tally is one user's recent spend on one meter.
+type Tally struct {
+	Meter ID
+	// Days holds a total for each day from First on.
+	First Day
+	Days  []credit.Amount
+	// Window holds single events by time, for a Cortex Code surface only.
+	Window []Charge
+
+	meter *Meter
+}
+
+// Charge is one event in a rolling window.
+type Charge struct {
+	At      int64 // Unix nanoseconds
+	Credits credit.Amount
+}
+
+func (t *Tally) since(first Day) credit.Amount {
+	var sum credit.Amount
+	for _, credits := range t.Days[min(max(int(first-t.First), 0), len(t.Days)):] {
+		sum += credits // Record keeps a user's whole counter in range.
+	}
+	return sum
+}
+
+func (t *Tally) addToDay(day, oldest Day, credits credit.Amount) {
+	if t.First < oldest {
+		t.Days = slices.Delete(t.Days, 0, min(int(oldest-t.First), len(t.Days)))
+		t.First = oldest
+	}
+	switch {
+	case len(t.Days) == 0:
+		t.First = day
+	case day < t.First:
+		t.Days = slices.Insert(t.Days, 0, make([]credit.Amount, t.First-day)...)
+		t.First = day
+	}
+	for int(day-t.First) >= len(t.Days) {
+		t.Days = append(t.Days, 0)
+	}
+	t.Days[day-t.First] += credits
+}
+
+// chargesAfter returns the index of the first charge later than at.
+func (t *Tally) chargesAfter(at time.Time) int {
+	i, _ := slices.BinarySearchFunc(t.Window, at.UnixNano()+1, func(c Charge, at int64) int { return cmp.Compare(c.At, at) })
+	return i
+}
+
+// count adds a row of the ledger to its user's counter, if it is recent enough.
+func (v *View) count(m *member, u Usage) {
+	oldest, windowStart := v.cycleStarts().oldest(), v.now.Add(-rollingWindow)
+	inCycle, inWindow := dayOf(u.At) >= oldest, u.At.After(windowStart)
+	if !inCycle && !inWindow {
+		return
+	}
+	i := slices.IndexFunc(m.counter, func(t Tally) bool { return t.Meter == u.Meter })
+	if i < 0 {
+		i, m.counter = len(m.counter), append(m.counter, Tally{Meter: u.Meter, meter: v.metersByID[u.Meter]})
+	}
+	t := &m.counter[i]
+	if inCycle {
+		t.addToDay(dayOf(u.At), oldest, u.Credits)
+	}
+	if inWindow && t.meter.surface() != "" {
+		t.Window = t.Window[t.chargesAfter(windowStart):]
+		t.Window = slices.Insert(t.Window, t.chargesAfter(u.At), Charge{At: u.At.UnixNano(), Credits: u.Credits})
+	}
+	m.unsaved = true
+}
+
+func (tx *Tx) saveCounters() {
+	for _, m := range tx.roster {
+		if m.unsaved {
+			tx.write(func(w Writer) error { return w.PutCounter(m.ID, m.counter) })
+			m.unsaved = false
+		}
+	}
+	if tx.header.Counted != tx.lastUsage {
+		tx.header.Counted = tx.lastUsage
+		tx.saveHeader()
+	}
+}
+
+func (s *state) loadCounters(store Store) error {
+	err := store.Counters(func(user ID, counter Counter) error {
+		for i := range counter {
+			if err := s.checkStored(user, counter[i].Meter); err != nil {
+				return err
+			}
+			counter[i].meter = s.metersByID[counter[i].Meter]
+			s.members[user].counter = counter
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	s.lastUsage = s.header.Counted
+	v := &View{state: s, now: s.header.Now}
+	return store.UsageAfter(s.header.Counted, func(u Usage) error {
+		if err := s.checkStored(u.User, u.Meter); err != nil {
+			return err
+		}
+		v.count(s.members[u.User], u)
+		s.lastUsage = u.Seq
+		return nil
+	})
+}
+
+func (s *state) checkStored(user, meter ID) error {
+	if s.members[user] == nil || s.metersByID[meter] == nil {
+		return fmt.Errorf("stored spend names user %d and meter %d, which are not both stored", user, meter)
+	}
+	return nil
+}

@@ -1,0 +1,207 @@
+// Package engine holds the rules of a Snowflake account with per-user quotas:
+// its objects and privileges, who is in which scope, what they spent, who is
+// blocked and who is told. It knows neither HTTP nor SQL, and time is an input.
+//
+// The account lives in memory and every change is written through to a Store.
+// Adapters read inside Engine.View and write inside Engine.Update. Records that
+// those hand out are never changed in place, so they stay valid afterwards and
+// must not be modified.
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+)
+
+// Options configure Open.
+type Options struct {
+	Profile Profile
+	// Clock freezes time at this instant, or later if the account has seen a
+	// later one. An account that was frozen once stays frozen.
+	Clock time.Time
+	// Wall is the time that an unfrozen account follows; nil means time.Now.
+	Wall func() time.Time
+	// Routes are the destinations that messages are really delivered to.
+	Routes []Route
+}
+
+// Engine is one account. It is safe for concurrent use.
+type Engine struct {
+	store   Store
+	options Options
+
+	// mu is held until a change is on disk, so no reader sees what a failed
+	// commit would take back.
+	mu    sync.RWMutex
+	state *state // nil while it cannot be read back after a failure
+
+	usage    chan *usageRequest
+	outgoing chan struct{}
+	closing  chan struct{}
+	workers  sync.WaitGroup
+}
+
+// Open loads the account in store, or creates one, and runs the work that fell
+// due while it was closed.
+func Open(store Store, options Options) (*Engine, error) {
+	if options.Wall == nil {
+		options.Wall = time.Now
+	}
+	e := &Engine{
+		store:    store,
+		options:  options,
+		usage:    make(chan *usageRequest),
+		outgoing: make(chan struct{}, 1),
+		closing:  make(chan struct{}),
+	}
+	if !options.Clock.IsZero() {
+		if err := checkTime(options.Clock); err != nil {
+			return nil, err
+		}
+	}
+	err := e.Update(func(tx *Tx) error {
+		if !options.Clock.IsZero() {
+			tx.freeze(options.Clock)
+		}
+		if tx.header.LastID == 0 {
+			tx.bootstrap()
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	e.workers.Go(e.commitUsage)
+	e.workers.Go(e.followWallClock)
+	return e, nil
+}
+
+// Close stops background work and saves the counters, which makes the next
+// Open quicker. It does not close the store.
+func (e *Engine) Close() error {
+	close(e.closing)
+	e.workers.Wait()
+	return e.Update(func(tx *Tx) error {
+		tx.saveCounters()
+		return nil
+	})
+}
+
+// View is a consistent reading of the account at one instant.
+type View struct {
+	*state
+	engine   *Engine
+	now      time.Time
+	calendar calendar // worked out on first use
+}
+
+// Now returns the account's time, in UTC.
+func (v *View) Now() time.Time { return v.now }
+
+// Profile returns the delays that the account runs with.
+func (v *View) Profile() Profile { return v.engine.options.Profile }
+
+// View calls read with the account as it stands. read must not call the Engine.
+func (e *Engine) View(read func(*View) error) error {
+	e.mu.RLock()
+	if e.state == nil || e.state.agenda.dueBy(e.now()) {
+		e.mu.RUnlock()
+		// With a full disk the work stays due, and reading can go on without it.
+		_ = e.Update(func(*Tx) error { return nil })
+		e.mu.RLock()
+	}
+	defer e.mu.RUnlock()
+	if e.state == nil {
+		return storageError(errors.New("the database cannot be read"))
+	}
+	return read(&View{state: e.state, engine: e, now: e.now()})
+}
+
+// Tx is a View that can also change the account.
+type Tx struct {
+	View
+	writer Writer // begun by the first write
+	writes int
+	err    error // the first failure of the store; later writes are skipped
+
+	spenders []*member // whose spend awaits Settle
+	observer Observer
+}
+
+// Update calls change and commits what it did before returning. If change or
+// the commit fails, nothing has happened. change must not call the Engine.
+//
+// Undoing means reading the account back from disk, so the methods of Tx
+// validate before they write, and a refusal costs nothing.
+func (e *Engine) Update(change func(*Tx) error) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.state == nil {
+		if err := e.load(); err != nil {
+			return err
+		}
+	}
+	tx := &Tx{View: View{state: e.state, engine: e}}
+	defer tx.undo()
+
+	tx.runUntil(e.now())
+	before := tx.writes
+	refusal := change(tx)
+	if refusal != nil && tx.writes > before {
+		return refusal
+	}
+	if err := tx.commit(); err != nil {
+		return err
+	}
+	return refusal
+}
+
+func (e *Engine) load() error {
+	loaded, err := loadState(e.store)
+	e.state = loaded
+	if err != nil {
+		return fmt.Errorf("reading the account: %w", err)
+	}
+	return nil
+}
+
+// write runs one step against the store's transaction.
+func (tx *Tx) write(step func(Writer) error) {
+	tx.writes++
+	if tx.err == nil && tx.writer == nil {
+		tx.writer, tx.err = tx.engine.store.Begin()
+	}
+	if tx.err == nil {
+		tx.err = step(tx.writer)
+	}
+}
+
+func (tx *Tx) commit() error {
+	tx.Settle()
+	if tx.writes == 0 {
+		return nil
+	}
+	if tx.lastUsage-tx.header.Counted >= uncountedLimit {
+		tx.saveCounters()
+	}
+	tx.saveHeader()
+	tx.write(Writer.Commit)
+	if tx.err != nil {
+		return storageError(tx.err)
+	}
+	tx.writes = 0
+	return nil
+}
+
+// undo makes memory equal to the disk again after uncommitted writes.
+func (tx *Tx) undo() {
+	if tx.writes == 0 {
+		return
+	}
+	if tx.writer != nil {
+		tx.writer.Rollback()
+	}
+	_ = tx.engine.load() // On failure the state is nil, and the next call tries again.
+}

@@ -1,0 +1,203 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// Privilege is spelt as in GRANT, in upper case with single spaces.
+type Privilege string
+
+// The privileges that the engine acts on, apart from those to create.
+const (
+	// PrivUsage on a role, a database role or an application role grants that role.
+	PrivUsage       Privilege = "USAGE"
+	PrivApplyBudget Privilege = "APPLYBUDGET"
+	PrivAll         Privilege = "ALL"
+	// PrivAdmin and PrivViewer on a quota are its instance roles.
+	PrivAdmin  Privilege = "ADMIN"
+	PrivViewer Privilege = "VIEWER"
+
+	privOwnership    Privilege = "OWNERSHIP"
+	privApply        Privilege = "APPLY"
+	privApplyTag     Privilege = "APPLY TAG"
+	privManageGrants Privilege = "MANAGE GRANTS"
+	privImported     Privilege = "IMPORTED PRIVILEGES"
+)
+
+func createPrivilege(kind Kind) Privilege { return "CREATE " + Privilege(kind) }
+
+// grantable lists what GRANT takes, so that a misspelling is refused. Those
+// without a constant are stored to no effect.
+var grantable = map[Kind][]Privilege{
+	KindAccount: {
+		privApplyTag, privManageGrants, "MANAGE WAREHOUSES", "MONITOR USAGE", "MONITOR EXECUTION", "MONITOR",
+		"EXECUTE TASK", "EXECUTE MANAGED TASK", "EXECUTE ALERT", "USE AI FUNCTIONS",
+	},
+	KindDatabase:        {PrivUsage, PrivApplyBudget, privImported, "MODIFY", "MONITOR", "REFERENCE_USAGE"},
+	KindSchema:          {PrivUsage, PrivApplyBudget, "MODIFY", "MONITOR"},
+	KindWarehouse:       {PrivUsage, PrivApplyBudget, "MODIFY", "MONITOR", "OPERATE"},
+	KindAgent:           {PrivUsage, PrivApplyBudget, "MODIFY", "MONITOR"},
+	KindIntelligence:    {PrivUsage, PrivApplyBudget, "MODIFY"},
+	KindGateway:         {PrivUsage, PrivApplyBudget, "MODIFY", "MONITOR"},
+	KindTag:             {privApply, PrivApplyBudget, "READ"},
+	KindProcedure:       {PrivUsage, "MONITOR"},
+	KindIntegration:     {PrivUsage},
+	KindQuota:           {PrivAdmin, PrivViewer},
+	KindRole:            {PrivUsage},
+	KindDatabaseRole:    {PrivUsage},
+	KindApplicationRole: {PrivUsage},
+}
+
+func (p Privilege) appliesTo(kind Kind) bool {
+	container := kind == KindAccount || kind == KindDatabase || kind == KindSchema
+	return slices.Contains(grantable[kind], p) ||
+		container && strings.HasPrefix(string(p), "CREATE ") ||
+		p == PrivAll && kind != KindQuota && !isRole(kind)
+}
+
+// Grant is a privilege on an object, held by a role or the application.
+type Grant struct {
+	On        ID        `json:"on"`
+	Privilege Privilege `json:"privilege"`
+	To        ID        `json:"to"`
+}
+
+func (g *Grant) key() Grant { return *g }
+
+func (s *state) indexGrant(before, after *Grant) {
+	if before != nil {
+		s.grantsTo[before.To] = slices.DeleteFunc(s.grantsTo[before.To], func(g *Grant) bool { return g == before })
+	}
+	if after != nil {
+		s.grantsTo[after.To] = append(s.grantsTo[after.To], after)
+	}
+}
+
+// grantedTo looks at the grantee's own grants, not at inherited ones.
+func (v *View) grantedTo(grantee, on ID, privilege Privilege) bool {
+	return v.grants.rows[Grant{on, privilege, grantee}] != nil || v.grants.rows[Grant{on, PrivAll, grantee}] != nil
+}
+
+// Grants returns every grant but ownership, which is Object.Owner, and the
+// roles of users, which are in User.Membership.
+func (v *View) Grants() []Grant {
+	grants := make([]Grant, 0, len(v.grants.rows))
+	for g := range v.grants.rows {
+		grants = append(grants, g)
+	}
+	slices.SortFunc(grants, func(a, b Grant) int {
+		return cmp.Or(cmp.Compare(a.On, b.On), cmp.Compare(a.Privilege, b.Privilege), cmp.Compare(a.To, b.To))
+	})
+	return grants
+}
+
+// findToGrant returns an object whose privileges the actor may hand out.
+func (r rights) findToGrant(ref Ref) (*Object, error) {
+	if r.managesGrants() {
+		return r.view.Find(Admin(), ref)
+	}
+	return r.findOwned(ref)
+}
+
+// checkGrant returns the two ends of a GRANT or a REVOKE.
+func (r rights) checkGrant(privileges []Privilege, on, to Ref) (object, grantee *Object, err error) {
+	if to.Kind != KindRole && to.Kind != KindApplication {
+		return nil, nil, refuse(Invalid, "This server grants privileges to a role or to APPLICATION SNOWFLAKE only.")
+	}
+	if object, err = r.findToGrant(on); err != nil {
+		return nil, nil, err
+	}
+	for _, p := range privileges {
+		if !p.appliesTo(on.Kind) {
+			return nil, nil, refuse(Invalid, "Invalid object type '%s' for privilege '%s'.", on.Kind, p)
+		}
+	}
+	grantee, err = r.find(to)
+	return object, grantee, err
+}
+
+// Grant gives privileges on an object to a role or to the application.
+func (tx *Tx) Grant(actor Actor, privileges []Privilege, on, to Ref) error {
+	object, grantee, err := tx.rightsOf(actor).checkGrant(privileges, on, to)
+	if err != nil {
+		return err
+	}
+	if slices.Contains(tx.inherit(object.ID), grantee.ID) {
+		return refuse(Invalid, "Granting role %s to role %s would make a cycle of roles.", on, to)
+	}
+	for _, p := range privileges {
+		tx.grants.put(tx, &Grant{object.ID, p, grantee.ID})
+	}
+	return nil
+}
+
+// Revoke undoes Grant. PrivAll takes every privilege on the object away.
+func (tx *Tx) Revoke(actor Actor, privileges []Privilege, on, from Ref) error {
+	object, grantee, err := tx.rightsOf(actor).checkGrant(privileges, on, from)
+	if err != nil {
+		return err
+	}
+	all := slices.Contains(privileges, PrivAll)
+	if !all && tx.grants.rows[Grant{object.ID, PrivAll, grantee.ID}] != nil {
+		return refuse(Invalid, "%s holds ALL on %s, which this server keeps as one grant. Revoke ALL, then grant what should stay.", from, on)
+	}
+	tx.grants.deleteWhere(tx, func(g *Grant) bool {
+		return g.On == object.ID && g.To == grantee.ID && (all || slices.Contains(privileges, g.Privilege))
+	})
+	return nil
+}
+
+// GrantOwnership hands an object, or a user, to another role. Grants stay.
+func (tx *Tx) GrantOwnership(actor Actor, on Ref, role ident.Name) error {
+	r := tx.rightsOf(actor)
+	heir, err := r.find(NewRef(KindRole, role))
+	if err != nil {
+		return err
+	}
+	if on.Kind == KindUser {
+		if r.managesGrants() {
+			r = tx.rightsOf(Admin())
+		}
+		u, err := r.findOwnedUser(on.Name())
+		if err == nil {
+			tx.amendUser(u, func(u *User) { u.Owner = heir.ID })
+		}
+		return err
+	}
+	o, err := r.findToGrant(on)
+	if err != nil {
+		return err
+	}
+	if o.Owner == 0 {
+		return forbidden(on, privOwnership)
+	}
+	tx.setOwner(o, heir.ID)
+	return nil
+}
+
+func (tx *Tx) setOwner(o *Object, owner ID) {
+	moved := *o
+	moved.Owner = owner
+	tx.objects.put(tx, &moved)
+}
+
+// retireRole clears away what pointed to a dropped role.
+func (tx *Tx) retireRole(role *Object, heir ID) {
+	for _, o := range tx.objects.rows {
+		if o.Owner == role.ID {
+			tx.setOwner(o, heir)
+		}
+	}
+	for _, m := range tx.roster {
+		if m.Owner == role.ID {
+			tx.amendUser(m.User, func(u *User) { u.Owner = heir })
+		}
+		if slices.Contains(m.Membership.Latest().Roles, role.Name()) {
+			tx.setMembership(m.User, func(ms *Membership) { ms.Roles = without(ms.Roles, role.Name()) })
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// BlockAction is what a history entry records.
+type BlockAction string
+
+// The actions. A block that ends with its cycle leaves no entry.
+const (
+	ActionBlocked   BlockAction = "BLOCKED"
+	ActionUnblocked BlockAction = "UNBLOCKED"
+)
+
+// historyYears is how long Snowflake keeps block history.
+const historyYears = 1
+
+// HistoryEntry is a block or an early release. It outlives its quota and user.
+type HistoryEntry struct {
+	Seq    int64       `json:"seq"`
+	At     time.Time   `json:"at"`
+	Action BlockAction `json:"action"`
+	Quota  ID          `json:"quota"`
+	User   ID          `json:"user"`
+	Cycle  cycle.Cycle `json:"cycle"`
+	// Limit is zero if a release left none; Credits is zero in every release.
+	Limit   credit.Amount `json:"limit,omitzero"`
+	Credits credit.Amount `json:"credits,omitzero"`
+	Until   time.Time     `json:"until"`
+}
+
+// Level is an event's severity.
+type Level string
+
+// The levels.
+const (
+	Info    Level = "INFO"
+	Warning Level = "WARN"
+	Failure Level = "ERROR"
+)
+
+// Event is a row of the event table.
+type Event struct {
+	Seq   int64     `json:"seq"`
+	At    time.Time `json:"at"`
+	Level Level     `json:"level"`
+	Name  string    `json:"name"`
+	Quota ID        `json:"quota"`
+	// QuotaName is the name at the time.
+	QuotaName ident.Object `json:"quota_name"`
+	Message   string       `json:"message"`
+}
+
+// Observer hears what evaluation decides during one Tx, whether or not anybody
+// is sent a message. Its functions may be nil, and must not use the Tx.
+type Observer struct {
+	History func(HistoryEntry)
+	Breach  func(quota, user ID, breach Breach)
+	Message func(Message)
+}
+
+// Observe sets the observer for the rest of the transaction.
+func (tx *Tx) Observe(o Observer) { tx.observer = o }
+
+func (tx *Tx) nextSeq() int64 {
+	tx.header.LastLog++
+	return tx.header.LastLog
+}
+
+func (tx *Tx) logHistory(action BlockAction, b *Block, limit, credits credit.Amount) {
+	entry := HistoryEntry{
+		Seq: tx.nextSeq(), At: tx.now.Truncate(time.Second), Action: action,
+		Quota: b.Quota, User: b.User, Cycle: b.Cycle, Limit: limit, Credits: credits, Until: b.Until,
+	}
+	tx.write(func(w Writer) error { return w.AddHistory(entry) })
+	if tx.observer.History != nil {
+		tx.observer.History(entry)
+	}
+}
+
+func (tx *Tx) logEvent(q *Quota, level Level, name, message string) {
+	tx.addEvent(Event{Level: level, Name: name, Quota: q.ID, QuotaName: q.Name, Message: message})
+}
+
+func (tx *Tx) addEvent(e Event) {
+	e.Seq, e.At = tx.nextSeq(), tx.now
+	tx.write(func(w Writer) error { return w.AddEvent(e) })
+}
+
+// History returns the last year's block history by time, then user. It and the
+// other logs show what is committed, even inside a Tx.
+func (v *View) History(query LogQuery) ([]HistoryEntry, error) {
+	query.From = later(query.From, v.now.AddDate(-historyYears, 0, 0))
+	entries, err := v.engine.store.History(query.clamped())
+	if !query.NewestFirst {
+		slices.SortStableFunc(entries, func(a, b HistoryEntry) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.User, b.User)) })
+	}
+	return entries, err
+}
+
+// Events returns rows of the event table.
+func (v *View) Events(query LogQuery) ([]Event, error) { return v.engine.store.Events(query.clamped()) }
+
+// Messages returns messages of the outbox.
+func (v *View) Messages(query LogQuery) ([]Message, error) {
+	return v.engine.store.Messages(query.clamped())
+}
+
+// clamped returns q with both times set, and in the range that can be stored.
+func (q LogQuery) clamped() LogQuery {
+	if q.To.IsZero() {
+		q.To = latestTime
+	}
+	q.From, q.To = clamp(q.From), clamp(q.To)
+	return q
+}
+
+func clamp(t time.Time) time.Time {
+	if t.After(latestTime) {
+		return latestTime
+	}
+	return later(t, earliestTime)
+}

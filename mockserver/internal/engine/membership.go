@@ -1,0 +1,100 @@
+package engine
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// maxTagValue is Snowflake's limit on a tag's value, in characters.
+const maxTagValue = 256
+
+// Membership is what scopes select a user by.
+type Membership struct {
+	// Tags holds the user's one value for each tag.
+	Tags map[ID]string `json:"tags,omitempty"`
+	// Roles are those granted directly, sorted.
+	Roles []ident.Name `json:"roles,omitempty"`
+}
+
+// TagSetting sets a tag on a user, or unsets it if Value is nil.
+type TagSetting struct {
+	Tag   ident.Object
+	Value *string
+}
+
+// TagUser sets and unsets tags on a user.
+func (tx *Tx) TagUser(actor Actor, name ident.Name, settings []TagSetting) error {
+	r := tx.rightsOf(actor)
+	u, err := tx.FindUser(name)
+	if err != nil {
+		return err
+	}
+	if u.isInternal() {
+		return refuse(Invalid, "The user %s belongs to Snowflake and cannot be tagged.", name)
+	}
+	tags := cloneMap(u.Membership.Latest().Tags)
+	for _, s := range settings {
+		tag, err := r.find(SchemaRef(KindTag, s.Tag))
+		switch {
+		case err != nil:
+			return err
+		case !r.granted(accountID, privApplyTag) && (!r.has(tag, privApply) || !r.controls(u.Owner)):
+			return forbidden(NewRef(KindAccount), privApplyTag)
+		case s.Value == nil:
+			delete(tags, tag.ID)
+		case len(tag.AllowedValues) > 0 && !slices.Contains(tag.AllowedValues, *s.Value):
+			return refuse(Invalid, "Value '%s' is not allowed by the specified allowed_values for tag '%s'.", *s.Value, tag.Ref)
+		case utf8.RuneCountInString(*s.Value) > maxTagValue:
+			return refuse(Invalid, "A tag value has at most %d characters.", maxTagValue)
+		default:
+			tags[tag.ID] = *s.Value
+		}
+	}
+	tx.setMembership(u, func(m *Membership) { m.Tags = tags })
+	return nil
+}
+
+// SetUserRole grants a role to a user, or revokes it.
+func (tx *Tx) SetUserRole(actor Actor, role, user ident.Name, granted bool) error {
+	if _, err := tx.rightsOf(actor).findToGrant(NewRef(KindRole, role)); err != nil {
+		return err
+	}
+	u, err := tx.FindUser(user)
+	switch {
+	case err != nil:
+		return err
+	case role == Public && granted:
+		return nil // Everyone holds it already.
+	case role == Public:
+		return refuse(Invalid, "The role PUBLIC cannot be revoked.")
+	case granted:
+		tx.setMembership(u, func(m *Membership) { m.Roles = with(m.Roles, role) })
+	case u.ID == adminID && role == AccountAdmin:
+		return errAdminStays
+	default:
+		tx.setMembership(u, func(m *Membership) { m.Roles = without(m.Roles, role) })
+	}
+	return nil
+}
+
+func (tx *Tx) untagEveryone(tag ID) {
+	for _, m := range tx.roster {
+		if _, tagged := m.Membership.Latest().Tags[tag]; tagged {
+			tx.setMembership(m.User, func(ms *Membership) {
+				ms.Tags = cloneMap(ms.Tags)
+				delete(ms.Tags, tag)
+			})
+		}
+	}
+}
+
+// setMembership edits a shallow copy of a user's membership.
+func (tx *Tx) setMembership(u *User, edit func(*Membership)) {
+	next := *u.Membership.Latest()
+	edit(&next)
+	from := tx.now.Add(tx.Profile().MembershipDelay)
+	tx.amendUser(u, func(u *User) { u.Membership = u.Membership.with(tx.now, from, next) })
+	tx.schedule(from, taskReview, 0, u.ID)
+}

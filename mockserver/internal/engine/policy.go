@@ -1,0 +1,114 @@
+package engine
+
+import (
+	"iter"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+)
+
+// policy is a quota as evaluation sees it now, which may trail its readers.
+type policy struct {
+	*Quota
+	view  *View
+	rules *Rules
+	scope *Scope
+}
+
+func (v *View) policy(q *Quota) policy {
+	return policy{Quota: q, view: v, rules: q.Rules.at(v.now), scope: q.Scope.at(v.now)}
+}
+
+// policies yields the policy of one quota, if it is still there, or for zero
+// those of all.
+func (v *View) policies(id ID) iter.Seq[policy] {
+	return func(yield func(policy) bool) {
+		ids := v.quotaIDs
+		if id != 0 {
+			ids = []ID{id}
+		}
+		for _, id := range ids {
+			if q := v.quotas.rows[id]; q != nil && !yield(v.policy(q)) {
+				return
+			}
+		}
+	}
+}
+
+func (p policy) covers(m *member) bool { return p.scope.covers(m.ID, m.Membership.at(p.view.now)) }
+
+// Standing is where one user stands with one quota in one cycle.
+type Standing struct {
+	Cycle cycle.Cycle
+	Spend credit.Amount
+	// Limit is the effective limit, or zero if there is none.
+	Limit credit.Amount
+	// Override is set if the limit is the user's own.
+	Override *Override
+	// Block is set while the user is blocked.
+	Block *Block
+}
+
+// Over reports whether the spend has reached a limit.
+func (s *Standing) Over() bool { return s.Limit > 0 && s.Spend >= s.Limit }
+
+// Standings has one Standing for each cycle, in the order of cycle.All.
+type Standings [len(cycle.All)]Standing
+
+// monthly is the index of cycle.Monthly in Standings.
+const monthly = 0
+
+func (p policy) standings(m *member) Standings {
+	var all Standings
+	for i, c := range cycle.All {
+		s := &all[i]
+		s.Cycle, s.Limit, s.Block = c, credit.Whole(p.rules.Limits[c]), m.block(p.ID, c, p.view.now)
+		if s.Override = p.rules.override(m.ID, c, p.view.now); s.Override != nil {
+			s.Limit = credit.Whole(s.Override.Limit)
+		}
+	}
+	starts := p.view.cycleStarts()
+	for i := range m.counter {
+		if t := &m.counter[i]; p.rules.monitors(t.meter) {
+			for c, first := range starts {
+				all[c].Spend += t.since(first)
+			}
+		}
+	}
+	return all
+}
+
+// Standings returns where a user stands with a quota, and whether the quota
+// covers them, both as evaluation sees it.
+func (v *View) Standings(q *Quota, user ID) (standings Standings, covered bool) {
+	p, m := v.policy(q), v.members[user]
+	return p.standings(m), p.covers(m)
+}
+
+// Members yields by id the users whom evaluation finds in a quota's scope.
+// As in Snowflake, an all-users scope still lists those dropped this month.
+func (v *View) Members(q *Quota) iter.Seq[*User] {
+	p, monthStart := v.policy(q), cycle.Monthly.Start(v.now)
+	return func(yield func(*User) bool) {
+		for _, m := range v.roster {
+			listed := !m.Dropped() || p.scope.AllUsers() && !m.DroppedAt.Before(monthStart)
+			if listed && p.covers(m) && !yield(m.User) {
+				return
+			}
+		}
+	}
+}
+
+// Monitors reports whether spend on a meter counts towards a quota now.
+func (v *View) Monitors(q *Quota, meter Meter) bool { return q.Rules.at(v.now).monitors(&meter) }
+
+// review brings users in line with a change of the quota or of themselves.
+func (tx *Tx) review(p policy, members []*member) {
+	tx.enforce(p, members)
+	tx.forgetStaleMarks(p, members)
+	if p.Dropped && p.rules == p.Rules.Latest() && len(members) == len(tx.roster) {
+		tx.quotas.delete(tx, p.ID)
+		return
+	}
+	tx.requestAlerts(p, members)
+}

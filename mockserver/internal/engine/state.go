@@ -1,0 +1,96 @@
+package engine
+
+import (
+	"slices"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// ID identifies a user, an object or an action. IDs are never reused.
+type ID int64
+
+// state is the account in memory: its tables, and look-ups derived from them.
+type state struct {
+	header header
+
+	headers    table[string, *header]
+	objects    table[ID, *Object]
+	grants     table[Grant, *Grant]
+	users      table[ID, *User]
+	quotas     table[ID, *Quota]
+	meters     table[Meter, *meterRecord]
+	blocks     table[blockKey, *Block]
+	marks      table[markKey, *mark]
+	tasks      table[task, *task]
+	deliveries table[deliveryKey, *Delivery]
+	sessionTables
+	bigQueryTables
+
+	objectsByName map[string]*Object
+	grantsTo      map[ID][]*Grant
+	members       map[ID]*member
+	membersByName map[ident.Name]*member
+	roster        []*member // by ID, dropped users too
+	quotaIDs      []ID      // ascending
+	metersByID    map[ID]*Meter
+	agenda        agenda
+	lastUsage     int64 // the ledger's highest Seq
+}
+
+// header is the account's single values. Every commit saves it.
+type header struct {
+	// Now is the latest time the account has seen; its clock never goes below.
+	Now     time.Time `json:"now"`
+	Frozen  bool      `json:"frozen,omitempty"`
+	LastID  ID        `json:"last_id"`
+	LastLog int64     `json:"last_log"`
+	// Counted is the ledger's Seq up to which the saved counters reach.
+	Counted    int64             `json:"counted"`
+	Parameters map[string]string `json:"parameters,omitempty"`
+}
+
+func (*header) key() string { return "account" }
+
+func loadState(store Store) (*state, error) {
+	s := &state{
+		objectsByName: map[string]*Object{},
+		grantsTo:      map[ID][]*Grant{},
+		members:       map[ID]*member{},
+		membersByName: map[ident.Name]*member{},
+		metersByID:    map[ID]*Meter{},
+	}
+	// A table's index may rely on the tables before it.
+	tables := []loader{
+		s.headers.open("header", func(_, after *header) { s.header = *after }),
+		s.objects.open("object", s.indexObject),
+		s.grants.open("grant", s.indexGrant),
+		s.users.open("user", s.indexUser),
+		s.quotas.open("quota", s.indexQuota),
+		s.meters.open("meter", func(_, after *meterRecord) { s.metersByID[after.ID] = &after.Meter }),
+		s.blocks.open("block", s.indexBlock),
+		s.marks.open("mark", nil),
+		s.tasks.open("task", s.indexTask),
+		s.deliveries.open("delivery", nil),
+	}
+	for _, t := range slices.Concat(tables, s.openSessionTables(), s.openBigQueryTables()) {
+		if err := t.load(store); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.loadCounters(store); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (tx *Tx) saveHeader() {
+	saved := tx.header
+	saved.Now = tx.now
+	tx.headers.put(tx, &saved)
+}
+
+func (tx *Tx) nextID() ID {
+	tx.header.LastID++
+	return tx.header.LastID
+}

@@ -1,0 +1,91 @@
+package engine
+
+import (
+	"encoding/json"
+	"fmt"
+)
+
+// record is a pointer to a struct whose JSON is its stored form. Renaming one
+// of its JSON fields, or changing its key, needs a migration.
+type record[K comparable] interface {
+	comparable
+	key() K
+}
+
+// table is the records of one kind, in memory and in the store.
+type table[K comparable, V record[K]] struct {
+	kind string
+	rows map[K]V
+	// index keeps look-ups in step; either argument may be nil.
+	index func(before, after V)
+}
+
+// loader is a table of any type.
+type loader interface{ load(Store) error }
+
+// open names t and returns it for loading. index may be nil.
+func (t *table[K, V]) open(kind string, index func(before, after V)) loader {
+	if index == nil {
+		index = func(V, V) {}
+	}
+	*t = table[K, V]{kind: kind, rows: map[K]V{}, index: index}
+	return t
+}
+
+func (t *table[K, V]) load(store Store) error {
+	return store.Records(t.kind, func(value []byte) error {
+		var row V
+		if err := json.Unmarshal(value, &row); err != nil {
+			return fmt.Errorf("a stored %s: %w", t.kind, err)
+		}
+		t.set(row)
+		return nil
+	})
+}
+
+func (t *table[K, V]) set(row V) {
+	before := t.rows[row.key()]
+	t.rows[row.key()] = row
+	t.index(before, row)
+}
+
+// put adds or replaces a record, which must not be changed afterwards.
+func (t *table[K, V]) put(tx *Tx, row V) {
+	t.set(row)
+	tx.write(func(w Writer) error {
+		key, err := json.Marshal(row.key())
+		if err != nil {
+			return err
+		}
+		value, err := json.Marshal(row)
+		if err != nil {
+			return err
+		}
+		return w.PutRecord(t.kind, string(key), value)
+	})
+}
+
+func (t *table[K, V]) delete(tx *Tx, k K) {
+	before, ok := t.rows[k]
+	if !ok {
+		return
+	}
+	delete(t.rows, k)
+	var none V
+	t.index(before, none)
+	tx.write(func(w Writer) error {
+		key, err := json.Marshal(k)
+		if err != nil {
+			return err
+		}
+		return w.DeleteRecord(t.kind, string(key))
+	})
+}
+
+func (t *table[K, V]) deleteWhere(tx *Tx, match func(V) bool) {
+	for k, row := range t.rows {
+		if match(row) {
+			t.delete(tx, k)
+		}
+	}
+}

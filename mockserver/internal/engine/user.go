@@ -1,0 +1,214 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// User is a user of the account. A dropped one is kept, since its spend is.
+type User struct {
+	ID   ID         `json:"id"`
+	Name ident.Name `json:"name"`
+	UserSettings
+	Membership Timeline[Membership] `json:"membership"`
+	// Parameters are those set on this user, by upper-case name.
+	Parameters map[string]string `json:"parameters,omitempty"`
+	Owner      ID                `json:"owner"`
+	CreatedAt  time.Time         `json:"created_at"`
+	DroppedAt  time.Time         `json:"dropped_at,omitzero"`
+}
+
+// UserSettings is what CREATE USER and ALTER USER set.
+type UserSettings struct {
+	// Email counts as verified.
+	Email       string     `json:"email,omitempty"`
+	DefaultRole ident.Name `json:"default_role,omitempty"`
+	Disabled    bool       `json:"disabled,omitempty"`
+	// PasswordHash is never the password itself.
+	PasswordHash string `json:"password_hash,omitempty"`
+	// Properties are the rest, by upper-case name. The engine reads only TYPE.
+	Properties map[string]string `json:"properties,omitempty"`
+}
+
+func (u *User) key() ID { return u.ID }
+
+// Dropped reports whether the user was dropped.
+func (u *User) Dropped() bool { return !u.DroppedAt.IsZero() }
+
+// Label returns the name as a quota's readers give it.
+func (u *User) Label() string {
+	if u.Dropped() {
+		return fmt.Sprintf("DROPPED_USER(%d)", u.ID)
+	}
+	return string(u.Name)
+}
+
+// isInternal reports whether Snowflake itself runs this user, which can then
+// be neither tagged nor named in a scope.
+func (u *User) isInternal() bool { return strings.EqualFold(u.Properties["TYPE"], "SNOWFLAKE_SERVICE") }
+
+// member is a user with what evaluation needs at hand.
+type member struct {
+	*User
+	counter Counter
+	blocks  []*Block
+	// unsaved is set while counter is ahead of its saved form, and unsettled
+	// while the member is among a Tx's spenders.
+	unsaved, unsettled bool
+}
+
+func (s *state) indexUser(before, after *User) {
+	m := s.members[after.ID]
+	if before == nil {
+		m = &member{}
+		s.members[after.ID] = m
+		i, _ := slices.BinarySearchFunc(s.roster, after.ID, func(m *member, id ID) int { return cmp.Compare(m.ID, id) })
+		s.roster = slices.Insert(s.roster, i, m)
+	} else if !before.Dropped() {
+		delete(s.membersByName, before.Name)
+	}
+	m.User = after
+	if !after.Dropped() {
+		s.membersByName[after.Name] = m
+	}
+}
+
+// User returns the user with this id, even a dropped one, or nil.
+func (v *View) User(id ID) *User { return v.users.rows[id] }
+
+// Users yields all users by id, dropped ones too.
+func (v *View) Users() iter.Seq[*User] {
+	return func(yield func(*User) bool) {
+		for _, m := range v.roster {
+			if !yield(m.User) {
+				return
+			}
+		}
+	}
+}
+
+// UserNamed returns the user of exactly that name, or nil.
+func (v *View) UserNamed(name ident.Name) *User {
+	if m := v.membersByName[name]; m != nil {
+		return m.User
+	}
+	return nil
+}
+
+// FindUser is UserNamed with an error that suggests the fix.
+func (v *View) FindUser(name ident.Name) (*User, error) {
+	if u := v.UserNamed(name); u != nil {
+		return u, nil
+	}
+	err := notFound(KindUser, name)
+	err.Hint = "Create it with CREATE USER " + name.String() + "."
+	if twins := v.usersIgnoringCase(name); len(twins) > 0 {
+		err.Hint = "The user " + twins[0].Name.SQL() + " differs only in case; write its name in double quotes."
+	}
+	return nil, err
+}
+
+func (v *View) usersIgnoringCase(name ident.Name) []*User {
+	var found []*User
+	for _, m := range v.roster {
+		if strings.EqualFold(string(m.Name), string(name)) && !m.Dropped() {
+			found = append(found, m.User)
+		}
+	}
+	return found
+}
+
+func (r rights) findOwnedUser(name ident.Name) (*User, error) {
+	u, err := r.view.FindUser(name)
+	if err == nil && !r.controls(u.Owner) {
+		return nil, forbidden(NewRef(KindUser, name), privOwnership)
+	}
+	return u, err
+}
+
+// CreateUser makes a user. It reports false if it kept one that was there.
+func (tx *Tx) CreateUser(actor Actor, name ident.Name, settings UserSettings, ifExists IfExists) (bool, error) {
+	if _, err := tx.rightsOf(actor).mayCreate(NewRef(KindUser, name)); err != nil {
+		return false, err
+	}
+	if tx.UserNamed(name) != nil {
+		switch ifExists {
+		case Keep:
+			return false, nil
+		case Fail:
+			return false, alreadyExists(name)
+		}
+		if err := tx.DropUser(actor, name); err != nil {
+			return false, err
+		}
+	}
+	tx.users.put(tx, &User{
+		ID: tx.nextID(), Name: name, UserSettings: settings, Owner: actor.Role, CreatedAt: tx.now,
+		Membership: startTimeline(tx.now, Membership{}),
+	})
+	return true, nil
+}
+
+// AlterUser lets the owner edit a copy of a user's settings, and keeps it.
+func (tx *Tx) AlterUser(actor Actor, name ident.Name, edit func(*UserSettings) error) error {
+	u, err := tx.rightsOf(actor).findOwnedUser(name)
+	if err != nil {
+		return err
+	}
+	settings := u.UserSettings
+	settings.Properties = cloneMap(u.Properties)
+	if err := edit(&settings); err != nil {
+		return err
+	}
+	if settings.Disabled && u.ID == adminID {
+		return errAdminStays
+	}
+	tx.amendUser(u, func(u *User) { u.UserSettings = settings })
+	return nil
+}
+
+// RenameUser changes a user's name. Scopes, overrides and spend follow.
+func (tx *Tx) RenameUser(actor Actor, from, to ident.Name) error {
+	u, err := tx.rightsOf(actor).findOwnedUser(from)
+	switch {
+	case err != nil:
+		return err
+	case u.ID == adminID:
+		return errAdminStays
+	case tx.UserNamed(to) != nil:
+		return alreadyExists(to)
+	}
+	if err := NewRef(KindUser, to).validate(); err != nil {
+		return err
+	}
+	tx.amendUser(u, func(u *User) { u.Name = to })
+	return nil
+}
+
+// DropUser frees a user's name. Their spend still counts, as in Snowflake.
+func (tx *Tx) DropUser(actor Actor, name ident.Name) error {
+	u, err := tx.rightsOf(actor).findOwnedUser(name)
+	switch {
+	case err != nil:
+		return err
+	case u.ID == adminID:
+		return errAdminStays
+	}
+	tx.amendUser(u, func(u *User) { u.DroppedAt, u.PasswordHash = tx.now, "" })
+	return nil
+}
+
+var errAdminStays = refuse(Invalid, "The user ADMIN must keep its name, its login and the role ACCOUNTADMIN, because the server token logs in as it.")
+
+// amendUser replaces u with an edited shallow copy.
+func (tx *Tx) amendUser(u *User, edit func(*User)) {
+	amended := *u
+	edit(&amended)
+	tx.users.put(tx, &amended)
+}
