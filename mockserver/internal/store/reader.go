@@ -1,0 +1,115 @@
+package store
+
+import (
+	"cmp"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+func (s *Store) each(visit func(*sql.Rows) error, query string, args ...any) error {
+	rows, err := s.db.Query(query, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := visit(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// eachValue visits a query's one column, which is valid only during the visit.
+func (s *Store) eachValue(visit func([]byte) error, query string, args ...any) error {
+	return s.each(func(rows *sql.Rows) error {
+		var value sql.RawBytes
+		if err := rows.Scan(&value); err != nil {
+			return err
+		}
+		return visit(value)
+	}, query, args...)
+}
+
+// Records implements engine.Store.
+func (s *Store) Records(kind string, visit func([]byte) error) error {
+	return s.eachValue(visit, `SELECT value FROM records WHERE kind = ?`, kind)
+}
+
+// Counters implements engine.Store.
+func (s *Store) Counters(visit func(engine.ID, engine.Counter) error) error {
+	return s.each(func(rows *sql.Rows) error {
+		var user int64
+		var value sql.RawBytes
+		if err := rows.Scan(&user, &value); err != nil {
+			return err
+		}
+		counter, err := decodeCounter(value)
+		if err != nil {
+			return fmt.Errorf("the counter of user %d: %w", user, err)
+		}
+		return visit(engine.ID(user), counter)
+	}, `SELECT user_id, value FROM counters`)
+}
+
+// UsageAfter implements engine.Store.
+func (s *Store) UsageAfter(seq int64, visit func(engine.Usage) error) error {
+	return s.eachUsage(visit, `seq > ? ORDER BY seq`, seq)
+}
+
+// UsageBetween implements engine.Store.
+func (s *Store) UsageBetween(from, to time.Time, visit func(engine.Usage) error) error {
+	return s.eachUsage(visit, `at >= ? AND at < ? ORDER BY at`, from.UnixNano(), to.UnixNano())
+}
+
+func (s *Store) eachUsage(visit func(engine.Usage) error, condition string, args ...any) error {
+	var seq, at, user, meter, credits int64
+	return s.each(func(rows *sql.Rows) error {
+		if err := rows.Scan(&seq, &at, &user, &meter, &credits); err != nil {
+			return err
+		}
+		return visit(engine.Usage{Seq: seq, At: time.Unix(0, at).UTC(), User: engine.ID(user), Meter: engine.ID(meter), Credits: credit.Amount(credits)})
+	}, `SELECT seq, at, user_id, meter_id, credits FROM usage WHERE `+condition, args...)
+}
+
+// History implements engine.Store.
+func (s *Store) History(q engine.LogQuery) ([]engine.HistoryEntry, error) {
+	return readLog[engine.HistoryEntry](s, historyLog, q)
+}
+
+// Events implements engine.Store.
+func (s *Store) Events(q engine.LogQuery) ([]engine.Event, error) {
+	return readLog[engine.Event](s, eventLog, q)
+}
+
+// Messages implements engine.Store.
+func (s *Store) Messages(q engine.LogQuery) ([]engine.Message, error) {
+	return readLog[engine.Message](s, messageLog, q)
+}
+
+func readLog[T logEntry](s *Store, log string, q engine.LogQuery) ([]T, error) {
+	order := "ASC"
+	if q.NewestFirst {
+		order = "DESC"
+	}
+	entries := []T{}
+	err := s.eachValue(func(value []byte) error {
+		var entry T
+		err := json.Unmarshal(value, &entry)
+		entries = append(entries, entry)
+		return err
+	}, `SELECT value FROM logs
+		WHERE log = ? AND seq > ? AND seq < ? AND at >= ? AND at < ? AND ? IN (0, quota_id) AND ? IN ('', kind)
+		ORDER BY seq `+order+` LIMIT ?`,
+		log, q.After, cmp.Or(q.Before, math.MaxInt64), q.From.UnixNano(), q.To.UnixNano(), int64(q.Quota), q.Kind, cmp.Or(q.Limit, -1))
+	if err != nil {
+		return nil, fmt.Errorf("reading the %s log: %w", log, err)
+	}
+	return entries, nil
+}

@@ -1,0 +1,123 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+// writer is the one connection that writes. It runs BEGIN and COMMIT itself,
+// since a sql.Tx would prepare its statements afresh for each transaction.
+type writer struct {
+	conn     *sql.Conn
+	prepared map[string]*sql.Stmt
+}
+
+func newWriter(db *sql.DB) (*writer, error) {
+	conn, err := db.Conn(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	w := &writer{conn: conn, prepared: map[string]*sql.Stmt{}}
+	// Event ids arrive in no order, so their index wants a cache (64 MiB), and
+	// a longer journal (64 MiB) lets a checkpoint write each hot page once.
+	if _, err := conn.ExecContext(context.Background(), `PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 16384; PRAGMA journal_size_limit = 134217728`); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return w, nil
+}
+
+func (w *writer) close() error {
+	var errs []error
+	for _, stmt := range w.prepared {
+		errs = append(errs, stmt.Close())
+	}
+	return errors.Join(append(errs, w.conn.Close())...)
+}
+
+func (w *writer) run(query string, args ...any) (sql.Result, error) {
+	stmt := w.prepared[query]
+	if stmt == nil {
+		var err error
+		if stmt, err = w.conn.PrepareContext(context.Background(), query); err != nil {
+			return nil, err
+		}
+		w.prepared[query] = stmt
+	}
+	return stmt.Exec(args...)
+}
+
+func (w *writer) exec(query string, args ...any) error {
+	_, err := w.run(query, args...)
+	return err
+}
+
+// Begin implements engine.Store.
+func (s *Store) Begin() (engine.Writer, error) {
+	if err := s.writer.exec(`BEGIN IMMEDIATE`); err != nil {
+		return nil, err
+	}
+	return s.writer, nil
+}
+
+func (w *writer) Commit() error { return w.exec(`COMMIT`) }
+
+// Rollback fails only if SQLite has rolled back already, as it may on a full disk.
+func (w *writer) Rollback() { _ = w.exec(`ROLLBACK`) }
+
+func (w *writer) PutRecord(kind, key string, value []byte) error {
+	return w.exec(`INSERT INTO records VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value`, kind, key, string(value))
+}
+
+func (w *writer) DeleteRecord(kind, key string) error {
+	return w.exec(`DELETE FROM records WHERE kind = ? AND key = ?`, kind, key)
+}
+
+func (w *writer) PutCounter(user engine.ID, counter engine.Counter) error {
+	return w.exec(`INSERT OR REPLACE INTO counters VALUES (?, ?)`, int64(user), encodeCounter(counter))
+}
+
+func (w *writer) AddUsage(key string, u engine.Usage) (bool, error) {
+	result, err := w.run(`INSERT INTO usage VALUES (?, nullif(CAST(? AS BLOB), x''), ?, ?, ?, ?) ON CONFLICT (key) WHERE key IS NOT NULL DO NOTHING`,
+		u.Seq, key, u.At.UnixNano(), int64(u.User), int64(u.Meter), int64(u.Credits))
+	if err != nil {
+		return false, err
+	}
+	added, err := result.RowsAffected()
+	return added == 1, err
+}
+
+// The names of the logs.
+const (
+	historyLog = "history"
+	eventLog   = "event"
+	messageLog = "message"
+)
+
+func (w *writer) AddHistory(e engine.HistoryEntry) error {
+	return appendLog(w, historyLog, e.Seq, e.At, e.Quota, string(e.Action), e)
+}
+
+func (w *writer) AddEvent(e engine.Event) error {
+	return appendLog(w, eventLog, e.Seq, e.At, e.Quota, string(e.Level), e)
+}
+
+func (w *writer) AddMessage(m engine.Message) error {
+	return appendLog(w, messageLog, m.Seq, m.At, m.QuotaID, string(m.Kind), m)
+}
+
+type logEntry interface {
+	engine.HistoryEntry | engine.Event | engine.Message
+}
+
+func appendLog[T logEntry](w *writer, log string, seq int64, at time.Time, quota engine.ID, kind string, entry T) error {
+	value, err := json.Marshal(entry)
+	if err != nil {
+		return err
+	}
+	return w.exec(`INSERT INTO logs VALUES (?, ?, ?, ?, ?, ?)`, log, seq, at.UnixNano(), int64(quota), kind, string(value))
+}
