@@ -1,0 +1,76 @@
+// Package textfile reads text as editors and spreadsheets save it.
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
+)
+
+// ErrMixedEncoding reports bytes that fit no one encoding.
+var ErrMixedEncoding = errors.New("the file mixes UTF-8 with another encoding; save it again as UTF-8")
+
+// NewReader returns r as UTF-8 without a byte-order mark. It takes UTF-8,
+// UTF-16 with or without a mark, UTF-32 with one, and Windows-1252. Line
+// endings stay as they are.
+func NewReader(r io.Reader) io.Reader {
+	buffered := bufio.NewReaderSize(r, 64<<10)
+	head, _ := buffered.Peek(4) // A failure shows again at the first Read.
+	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
+	var decoder transform.Transformer
+	switch {
+	case starts("\xff\xfe\x00\x00") || starts("\x00\x00\xfe\xff"):
+		decoder = utf32.UTF32(utf32.BigEndian, utf32.ExpectBOM).NewDecoder()
+	case starts("\xff\xfe") || len(head) > 1 && head[0] != 0 && head[1] == 0:
+		decoder = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
+	case starts("\xfe\xff") || len(head) > 1 && head[0] == 0 && head[1] != 0:
+		decoder = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()
+	case starts("\xef\xbb\xbf"):
+		_, _ = buffered.Discard(3) // Peek has buffered them.
+		decoder = &utf8OrWindows{decided: true}
+	default:
+		decoder = &utf8OrWindows{}
+	}
+	return transform.NewReader(buffered, decoder)
+}
+
+// utf8OrWindows lets the first byte beyond ASCII decide, however late it comes.
+type utf8OrWindows struct {
+	transform.NopResetter
+	decided, windows bool
+}
+
+func (d *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
+	for read < len(src) {
+		if len(dst)-written < utf8.UTFMax {
+			return written, read, transform.ErrShortDst
+		}
+		if src[read] < utf8.RuneSelf {
+			dst[written] = src[read]
+			written, read = written+1, read+1
+			continue
+		}
+		if !atEOF && !utf8.FullRune(src[read:]) {
+			return written, read, transform.ErrShortSrc
+		}
+		r, size := utf8.DecodeRune(src[read:])
+		valid := size > 1
+		if !d.decided {
+			d.decided, d.windows = true, !valid
+		}
+		if d.windows {
+			r, size = charmap.Windows1252.DecodeByte(src[read]), 1
+		} else if !valid {
+			return written, read, ErrMixedEncoding
+		}
+		written, read = written+utf8.EncodeRune(dst[written:], r), read+size
+	}
+	return written, read, nil
+}
