@@ -1,0 +1,76 @@
+// Package console serves the web console: pages and charts that are drawn on
+// the server, from assets inside the binary.
+//
+// It is an adapter that acts as engine.Admin. A handler gathers what it shows
+// inside one engine.View and returns a reply, which is written after the
+// engine's lock has been released.
+package console
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/gorilla/mux"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+const (
+	root       = "/console/"
+	signInPath = root + "sign-in"
+)
+
+// Options configure New.
+type Options struct {
+	Engine *engine.Engine
+	// Token is the server token, which signs in.
+	Token string
+	// Secure says that browsers reach the server over TLS.
+	Secure bool
+	// Hosts are the names accepted in the Host header besides loopback ones.
+	Hosts []string
+}
+
+// Console is the web console of one account.
+type Console struct {
+	engine *engine.Engine
+	hosts  []string
+	gate   *gate
+}
+
+// New returns a console that nobody is signed in to.
+func New(options Options) *Console {
+	return &Console{engine: options.Engine, hosts: options.Hosts, gate: newGate(options.Token, options.Secure, time.Now)}
+}
+
+// SignInPath returns the path and query of a new link that signs in once.
+func (c *Console) SignInPath() string { return signInPath + "?code=" + c.gate.newCode() }
+
+// Mount serves the console under /console/, and sends / there.
+func (c *Console) Mount(router *mux.Router) {
+	home := c.guard(http.RedirectHandler(root, http.StatusSeeOther))
+	router.Handle("/", home).Methods(http.MethodGet, http.MethodHead)
+	router.Handle("/console", home).Methods(http.MethodGet, http.MethodHead)
+	router.PathPrefix(root).Handler(c.guard(c.routes()))
+}
+
+func (c *Console) routes() http.Handler {
+	r := mux.NewRouter()
+	get := func(path string, h handler) {
+		r.Handle(root+path, c.private(h)).Methods(http.MethodGet, http.MethodHead)
+	}
+	post := func(path string, h handler) { r.Handle(root+path, c.private(h)).Methods(http.MethodPost) }
+
+	r.HandleFunc(root+"static/{name}", serveAsset).Methods(http.MethodGet, http.MethodHead)
+	r.Handle(signInPath, c.public(c.signInByLink)).Methods(http.MethodGet)
+	r.Handle(signInPath, c.public(c.signInByToken)).Methods(http.MethodPost)
+	post("sign-out", c.signOut)
+
+	get("", c.quotaList)
+
+	r.NotFoundHandler = c.private(func(*request) (reply, error) { return nil, notFound("There is no page at this address.") })
+	r.MethodNotAllowedHandler = c.private(func(r *request) (reply, error) {
+		return nil, &problem{http.StatusMethodNotAllowed, "This address does not take " + r.Method + " requests."}
+	})
+	return r
+}
