@@ -94,3 +94,11 @@ func (tx *Tx) nextID() ID {
 	tx.header.LastID++
 	return tx.header.LastID
 }
+
+// Census counts what the account holds.
+type Census struct{ Users, Quotas, Blocks, Deliveries int }
+
+// Census returns the counts as they stand.
+func (v *View) Census() Census {
+	return Census{Users: len(v.membersByName), Quotas: len(v.Quotas()), Blocks: len(v.blocks.rows), Deliveries: len(v.deliveries.rows)}
+}

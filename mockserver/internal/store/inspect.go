@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -13,38 +14,40 @@ import (
 // larger one the ledger is left out, so that a restart does not read all of it.
 const fullCheckSize = 64 << 20
 
-// inspect looks at an existing database without writing to it.
-func inspect(path string) error {
+// inspect looks at the database without writing to it, and reports whether
+// there is one to keep.
+func inspect(path string) (keep bool, err error) {
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		// Creating the file here gives it, and so its journal, a private mode.
-		return os.WriteFile(path, nil, 0o600)
+		return false, nil
 	}
 	if err != nil {
-		return err
+		return false, err
 	}
 	db, err := openDB(path, url.Values{"mode": {"ro"}})
 	if err != nil {
-		return err
+		return false, err
 	}
 	defer db.Close()
+	known, err := newestVersion(db)
+	if err != nil {
+		return false, err
+	}
 
+	var mark int
 	version, err := schemaVersion(db)
-	if err == nil && version > 0 {
-		var known int64
-		if known, err = newestVersion(db); err == nil && version > known {
-			return fmt.Errorf("%s was written by a newer quota-server (format %d; this one reads up to %d) and was left as it is; upgrade quota-server",
-				path, version, known)
-		}
-		if err == nil {
-			err = checkPages(db, info.Size())
-		}
+	if version > known {
+		return false, fmt.Errorf("%s was written by a newer quota-server (format %d; this one reads up to %d) and was left as it is; upgrade quota-server",
+			path, version, known)
+	}
+	if version > 0 {
+		err = cmp.Or(checkPages(db, info.Size()), db.QueryRow(`PRAGMA user_version`).Scan(&mark))
 	}
 	if err != nil {
-		return fmt.Errorf("%s is damaged or is no quota-server database, and was left as it is; "+
+		return false, fmt.Errorf("%s is damaged or is no quota-server database, and was left as it is; "+
 			"restore it from a backup, or move it away to start afresh: %w", path, err)
 	}
-	return nil
+	return mark != draftMark, nil
 }
 
 // schemaVersion is zero for a database that no migration has finished in.

@@ -60,7 +60,11 @@ func Open(dir string, options Options) (_ *Store, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := inspect(path); err != nil {
+	keep, err := inspect(path)
+	if err == nil && !keep {
+		err = startAfresh(path)
+	}
+	if err != nil {
 		return nil, err
 	}
 	synchronous := "synchronous(FULL)"
