@@ -1,0 +1,110 @@
+package google
+
+import (
+	"strconv"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/querylimit"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+type (
+	jobResource struct {
+		Kind       string        `json:"kind"`
+		Reference  jobReference  `json:"jobReference"`
+		Config     jobConfig     `json:"configuration"`
+		Status     jobStatus     `json:"status"`
+		Statistics jobStatistics `json:"statistics"`
+		UserEmail  string        `json:"user_email"`
+	}
+	jobReference struct {
+		Project querylimit.Project `json:"projectId"`
+		JobID   string             `json:"jobId,omitempty"`
+	}
+	jobConfig struct {
+		JobType string            `json:"jobType"`
+		Query   *queryConfig      `json:"query"`
+		Labels  map[string]string `json:"labels"`
+		DryRun  bool              `json:"dryRun,omitempty"`
+	}
+	queryConfig struct {
+		Query    string  `json:"query"` // not kept, so empty in replies
+		MaxBytes wireInt `json:"maximumBytesBilled,omitzero"`
+	}
+	jobStatus struct {
+		State       string      `json:"state"`
+		ErrorResult *errorItem  `json:"errorResult,omitempty"`
+		Errors      []errorItem `json:"errors,omitempty"`
+	}
+	jobStatistics struct {
+		CreationTime wireInt    `json:"creationTime"`
+		StartTime    wireInt    `json:"startTime"`
+		EndTime      wireInt    `json:"endTime"`
+		Processed    wireInt    `json:"totalBytesProcessed"`
+		Query        queryBytes `json:"query"`
+	}
+	queryBytes struct {
+		Processed wireInt `json:"totalBytesProcessed"`
+		Billed    wireInt `json:"totalBytesBilled"`
+	}
+	// queryResults always has no columns and no rows.
+	queryResults struct {
+		Kind      string       `json:"kind"`
+		Reference jobReference `json:"jobReference"`
+		Complete  bool         `json:"jobComplete"`
+		Schema    struct{}     `json:"schema"`
+		TotalRows wireInt      `json:"totalRows"`
+		queryBytes
+	}
+)
+
+// failure returns why a job did not run, or nil.
+func failure(job *engine.BigQueryJob) *apiError {
+	switch {
+	case job.OverOwnCap():
+		return fail(statusOverOwnCap, "Query exceeded limit for bytes billed: %d. %d or higher required.", job.MaxBytes, job.Bytes)
+	case job.Exceeded != "":
+		return fail(statusQuotaExceeded, "Custom quota exceeded: Your usage exceeded the custom quota for %s, which is set by your "+
+			"administrator. For more information, see https://cloud.google.com/bigquery/cost-controls", job.Exceeded.QuotaID())
+	}
+	return nil
+}
+
+// summarize returns what both kinds of reply say. A dry run has an estimate, and no id to look up.
+func summarize(job *engine.BigQueryJob) (jobReference, queryBytes) {
+	if job.DryRun {
+		return jobReference{Project: job.Project}, queryBytes{Processed: wireInt(job.Bytes)}
+	}
+	billed := wireInt(job.Billed())
+	return jobReference{Project: job.Project, JobID: job.ID}, queryBytes{Processed: billed, Billed: billed}
+}
+
+func newJobResource(job *engine.BigQueryJob) jobResource {
+	status := jobStatus{State: "DONE"}
+	if refusal := failure(job); refusal != nil {
+		status.Errors = []errorItem{{Reason: refusal.status.reason, Message: refusal.message}}
+		status.ErrorResult = &status.Errors[0]
+	}
+	reference, bytes := summarize(job)
+	at := wireInt(job.At.UnixMilli())
+	return jobResource{
+		Kind:      "bigquery#job",
+		Reference: reference,
+		Config: jobConfig{
+			JobType: "QUERY",
+			Query:   &queryConfig{MaxBytes: wireInt(job.MaxBytes)},
+			Labels:  map[string]string{sizeLabel: strconv.FormatInt(job.Bytes, 10)},
+			DryRun:  job.DryRun,
+		},
+		Status:     status,
+		Statistics: jobStatistics{CreationTime: at, StartTime: at, EndTime: at, Processed: bytes.Processed, Query: bytes},
+		UserEmail:  job.Principal,
+	}
+}
+
+func newQueryResults(kind string, job *engine.BigQueryJob) (queryResults, error) {
+	if refusal := failure(job); refusal != nil {
+		return queryResults{}, refusal
+	}
+	reference, bytes := summarize(job)
+	return queryResults{Kind: kind, Reference: reference, Complete: true, queryBytes: bytes}, nil
+}

@@ -1,0 +1,136 @@
+package google
+
+import (
+	"cmp"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+// sizeLabel is the label that says what a query costs, since no SQL is run.
+const sizeLabel = "bytes_billed"
+
+// queryRequest is the body of jobs.query, as far as it bears on quota.
+type queryRequest struct {
+	queryConfig
+	Labels    map[string]string `json:"labels"`
+	DryRun    bool              `json:"dryRun"`
+	RequestID string            `json:"requestId"`
+}
+
+// query is jobs.query, which answers a refused query with an HTTP error.
+func (a *API) query(r request) (any, error) {
+	var body queryRequest
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	query, err := r.newQuery(body.jobID(r.caller), jobConfig{Query: &body.queryConfig, Labels: body.Labels, DryRun: body.DryRun})
+	if err != nil {
+		return nil, err
+	}
+	job, err := update(a, func(tx *engine.Tx) (*engine.BigQueryJob, error) {
+		job, err := tx.RunBigQueryJob(r.caller, query)
+		if engine.CodeOf(err) == engine.Exists {
+			return tx.BigQueryJob(r.caller, query.BigQueryJobKey)
+		}
+		return job, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return newQueryResults("bigquery#queryResponse", job)
+}
+
+// jobID gives a request that is sent again the same job, so that it is billed
+// once. Without a request id it returns "".
+func (q queryRequest) jobID(caller engine.BigQueryCaller) string {
+	if q.RequestID == "" {
+		return ""
+	}
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q", []string{caller.Principal, q.RequestID, q.Query, q.Labels[sizeLabel]}))
+	return fmt.Sprintf("job_%x", sum[:16])
+}
+
+// insertJob is jobs.insert, which answers a refused query with a job that has failed.
+func (a *API) insertJob(r request) (any, error) {
+	var body struct {
+		Reference jobReference `json:"jobReference"`
+		Config    jobConfig    `json:"configuration"`
+	}
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	query, err := r.newQuery(body.Reference.JobID, body.Config)
+	if err != nil {
+		return nil, err
+	}
+	job, err := update(a, func(tx *engine.Tx) (*engine.BigQueryJob, error) { return tx.RunBigQueryJob(r.caller, query) })
+	if err != nil {
+		return nil, err
+	}
+	return newJobResource(job), nil
+}
+
+func (a *API) getJob(r request) (any, error) {
+	job, err := a.findJob(r)
+	if err != nil {
+		return nil, err
+	}
+	return newJobResource(job), nil
+}
+
+func (a *API) getQueryResults(r request) (any, error) {
+	job, err := a.findJob(r)
+	if err != nil {
+		return nil, err
+	}
+	return newQueryResults("bigquery#getQueryResultsResponse", job)
+}
+
+func (a *API) findJob(r request) (*engine.BigQueryJob, error) {
+	project, err := r.project()
+	if err != nil {
+		return nil, err
+	}
+	return view(a, func(v *engine.View) (*engine.BigQueryJob, error) {
+		return v.BigQueryJob(r.caller, engine.BigQueryJobKey{Project: project, ID: r.segment("id")})
+	})
+}
+
+// decode reads a body and ignores the many fields that do not bear on quota.
+func (r request) decode(body any) error {
+	data, err := r.body()
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(data, body); err != nil {
+		return invalidJSON(err)
+	}
+	return nil
+}
+
+// newQuery reduces a job's configuration to its cost. An empty id gets a new one.
+func (r request) newQuery(id string, config jobConfig) (query engine.BigQueryRequest, err error) {
+	if query.Project, err = r.project(); err != nil {
+		return query, err
+	}
+	if config.Query == nil {
+		return query, fail(statusUnimplemented, "The reference server runs only query jobs; this one has no configuration.query.")
+	}
+	if strings.TrimSpace(config.Query.Query) == "" {
+		return query, fail(statusInvalid, "Required parameter is missing: query")
+	}
+	if size, ok := config.Labels[sizeLabel]; ok {
+		if query.Bytes, err = strconv.ParseInt(size, 10, 64); err != nil || query.Bytes < 0 {
+			return query, fail(statusInvalid, "The label %s must be a whole number of bytes, such as 1099511627776 for 1 TiB.", sizeLabel)
+		}
+	}
+	query.ID = cmp.Or(id, "job_"+rand.Text())
+	query.MaxBytes, query.DryRun = int64(config.Query.MaxBytes), config.DryRun
+	return query, nil
+}
