@@ -1,0 +1,125 @@
+package snowflake
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+)
+
+// Action is a procedure that a quota calls for users who pass a share of the
+// monthly limit. Procedure, Percent and Strategy identify it.
+type Action struct {
+	Invocation
+	Percent  int64
+	Strategy cycle.Strategy
+
+	// listedAs is Snowflake's spelling of the procedure, which removal needs.
+	listedAs string
+}
+
+// removedWith reports whether the call that removes a also removes other.
+func (a Action) removedWith(other Action) bool {
+	return a.Percent == other.Percent && SameProcedure(a.Procedure, other.Procedure)
+}
+
+// Is reports whether a and other are one action, whatever their arguments.
+func (a Action) Is(other Action) bool { return a.removedWith(other) && a.Strategy == other.Strategy }
+
+// Actions lists the quota's custom actions.
+func (q *Quota) Actions(ctx context.Context) ([]Action, error) {
+	return read(ctx, q, "GET_CUSTOM_ACTIONS", func(r *row) Action {
+		return Action{scanInvocation(r), r.int("THRESHOLD"), parsed(r, "SPEND_STRATEGY", cycle.ParseStrategy), r.text("PROCEDURE_FQN")}
+	})
+}
+
+// Action finds the stored action that Is key.
+func (q *Quota) Action(ctx context.Context, key Action) (Action, bool, error) {
+	actions, err := q.Actions(ctx)
+	action, found := find(actions, key.Is)
+	return action, found, err
+}
+
+// SetAction adds an action, or replaces one that has other arguments.
+func (q *Quota) SetAction(ctx context.Context, want Action) error {
+	if have, found, err := q.Action(ctx, want); err != nil || found && have.Equal(want.Invocation) {
+		return err
+	}
+	if err := q.RemoveAction(ctx, want); err != nil {
+		return err
+	}
+	err := q.ensure(ctx, q.addActionCall(want), func() (bool, error) {
+		actions, err := q.Actions(ctx)
+		return slices.ContainsFunc(actions, func(a Action) bool { return a.Is(want) && a.Equal(want.Invocation) }), err
+	}, want.mention())
+	if errors.Is(err, errNotApplied) {
+		return fmt.Errorf("%w\n\nThe quota probably has as many custom actions as Snowflake allows; remove one first", err)
+	}
+	return err
+}
+
+func (q *Quota) addActionCall(a Action) string {
+	return q.call("ADD_CUSTOM_ACTION", append(a.sql(), literal(a.Strategy), intLiteral(a.Percent))...)
+}
+
+// RemoveAction removes an action if it is there. Snowflake removes the action
+// of the other strategy with it, so that one is put back.
+func (q *Quota) RemoveAction(ctx context.Context, key Action) error {
+	before, err := q.Actions(ctx)
+	stored, found := find(before, key.Is)
+	if !found {
+		return err
+	}
+	call := q.call("REMOVE_CUSTOM_ACTIONS", intLiteral(stored.Percent), literal(stored.listedAs))
+	err = q.ensure(ctx, call, func() (bool, error) {
+		_, found, err := q.Action(ctx, key)
+		return !found, err
+	})
+	for _, sibling := range before {
+		if sibling.removedWith(key) && !sibling.Is(key) {
+			sibling.Procedure = key.Procedure // The listed name may have been split at the wrong dot.
+			err = errors.Join(err, q.restore(context.WithoutCancel(ctx), sibling))
+		}
+	}
+	return err
+}
+
+// restore tries twice, as nothing else knows of an action that was added by hand.
+func (q *Quota) restore(ctx context.Context, a Action) error {
+	err := q.SetAction(ctx, a)
+	if err != nil {
+		err = q.SetAction(ctx, a)
+	}
+	if err != nil {
+		return fmt.Errorf("the %s action for the same procedure and threshold is removed by the same call, and could not be "+
+			"put back: %w\n\nIf Terraform manages it, apply again. Otherwise run: %s", a.Strategy, err, q.addActionCall(a))
+	}
+	return nil
+}
+
+// CycleStartAction returns the procedure that the quota calls as a month begins.
+func (q *Quota) CycleStartAction(ctx context.Context) (Invocation, bool, error) {
+	actions, err := read(ctx, q, "GET_CYCLE_START_ACTION", scanInvocation)
+	if len(actions) == 0 {
+		return Invocation{}, false, err
+	}
+	return actions[0], true, nil
+}
+
+// SetCycleStartAction sets or replaces the cycle-start action.
+func (q *Quota) SetCycleStartAction(ctx context.Context, want Invocation) error {
+	return q.ensure(ctx, q.call("SET_CYCLE_START_ACTION", want.sql()...), func() (bool, error) {
+		have, found, err := q.CycleStartAction(ctx)
+		return found && have.Equal(want), err
+	}, want.mention())
+}
+
+// RemoveCycleStartAction removes the cycle-start action if there is one.
+func (q *Quota) RemoveCycleStartAction(ctx context.Context) error {
+	return q.ensure(ctx, q.call("REMOVE_CYCLE_START_ACTION"), func() (bool, error) {
+		_, found, err := q.CycleStartAction(ctx)
+		return !found, err
+	})
+}

@@ -1,0 +1,139 @@
+package snowflake
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/snowflakedb/gosnowflake/v2"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+var (
+	// ErrExists reports that a quota's name is taken.
+	ErrExists = errors.New("the quota already exists")
+	// ErrGone reports that a quota is known not to exist.
+	ErrGone = errors.New("the quota does not exist")
+	// ErrTiersRetired reports that the account no longer has refresh tiers.
+	ErrTiersRetired = errors.New("this account has retired refresh tiers")
+
+	errNotApplied = errors.New("the change was reported as a success, but reading back shows that it did not take effect")
+)
+
+// Snowflake's error numbers.
+const (
+	codeExists          = 2002
+	codeMissing         = 2003
+	codeCannotOperate   = 2043
+	codeUnknownFunction = 2141
+	codeNoPrivilege     = 3001
+	codeSessionGone     = 390111
+	codeSessionExpired  = 390112
+	codeMasterExpired   = 390114
+)
+
+func hasCode(err error, codes ...int) bool {
+	refusal, ok := errors.AsType[*gosnowflake.SnowflakeError](err)
+	return ok && slices.Contains(codes, refusal.Number)
+}
+
+// says reports whether Snowflake refused with a message that holds fragment.
+// The errors of quota methods have no stable numbers.
+func says(err error, fragment string) bool {
+	refusal, ok := errors.AsType[*gosnowflake.SnowflakeError](err)
+	return ok && strings.Contains(refusal.Message, fragment)
+}
+
+// Refused reports whether Snowflake answered a statement with an error. After
+// any other failure, the statement may or may not have run.
+func Refused(err error) bool {
+	refusal, ok := errors.AsType[*gosnowflake.SnowflakeError](err)
+	// The driver's own errors have six digits, and some carry a connection state.
+	return ok && refusal.Number < 200000 && !strings.HasPrefix(refusal.SQLState, "08")
+}
+
+// isMissing matches Snowflake's one error for "missing" and "not allowed".
+func isMissing(err error) bool {
+	return hasCode(err, codeMissing, codeCannotOperate) || says(err, "does not exist or not authorized")
+}
+
+func notApplied(statement string) error {
+	return fmt.Errorf("%w\n\nStatement: %s", errNotApplied, statement)
+}
+
+// mention is an object that a statement names.
+type mention struct {
+	kind string // as SHOW spells it
+	path []ident.Name
+}
+
+func named(kind string, path ...ident.Name) mention { return mention{kind, path} }
+
+func namedObject(kind string, o ident.Object) mention {
+	return named(kind, o.Database, o.Schema, o.Name)
+}
+
+func pathText(path []ident.Name) string { return strings.Join(mapped(path, ident.Name.String), ".") }
+
+// explain adds the likely cause to a refusal: a name in the wrong case, or the
+// role in use. Its look-ups are a courtesy, so their own failures are dropped.
+func (c *Client) explain(ctx context.Context, err error, mentions ...mention) error {
+	if !Refused(err) {
+		return err
+	}
+	for _, m := range mentions {
+		if hint := c.wrongCase(ctx, m); hint != nil {
+			return fmt.Errorf("%w\n\n%w", err, hint)
+		}
+	}
+	if says(err, "INVALID_PROCEDURE_OR_MISSING_PERMISSIONS") {
+		return fmt.Errorf("%w\n\nThe procedure must be EXECUTE AS OWNER, with USAGE on it, its schema and its database "+
+			"granted TO APPLICATION SNOWFLAKE", err)
+	}
+	if says(err, "INVALID_INTEGRATION") {
+		return fmt.Errorf("%w\n\nThe integration must be a webhook or a queue, with USAGE granted TO APPLICATION SNOWFLAKE", err)
+	}
+	if isMissing(err) || hasCode(err, codeUnknownFunction, codeNoPrivilege) || says(err, "not authorized") {
+		if s, roleErr := c.standing(ctx, ""); roleErr == nil {
+			return fmt.Errorf("%w\n\nThe statement ran as role %s. Check the names in it and that role's grants", err, s.role)
+		}
+	}
+	return err
+}
+
+// wrongCase returns an error if m is not listed but a name that differs only
+// in case is.
+func (c *Client) wrongCase(ctx context.Context, m mention) error {
+	paths, _ := c.namesakes(ctx, m) // Without a listing there is nothing to tell.
+	wanted := pathText(m.path)
+	if slices.Contains(mapped(paths, pathText), wanted) {
+		return nil
+	}
+	other, found := find(paths, func(path []ident.Name) bool {
+		return slices.EqualFunc(path, m.path, func(a, b ident.Name) bool { return strings.EqualFold(string(a), string(b)) })
+	})
+	if !found {
+		return nil
+	}
+	return fmt.Errorf("%s was not found, but %s exists and differs only in case. A plain word folds to upper case and "+
+		"any other name is exact, so write %q", wanted, pathText(other), pathText(other))
+}
+
+// namesakes lists the objects of m's kind whose last name is like m's.
+func (c *Client) namesakes(ctx context.Context, m mention) ([][]ident.Name, error) {
+	statement := "SHOW " + m.kind + " " + like(m.path[len(m.path)-1])
+	if len(m.path) > 1 {
+		statement += " IN ACCOUNT"
+	}
+	return query(ctx, c, statement, func(r *row) []ident.Name {
+		database := "DATABASE_NAME"
+		if r.has("CATALOG_NAME") {
+			database = "CATALOG_NAME"
+		}
+		parents := []string{database, "SCHEMA_NAME"}[:len(m.path)-1]
+		return append(mapped(parents, r.name), r.name("NAME"))
+	})
+}

@@ -1,0 +1,160 @@
+package snowflake
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// Listing is a quota's row in SHOW.
+type Listing struct {
+	Name      ident.Object
+	Comment   string
+	Owner     ident.Name
+	CreatedOn time.Time
+}
+
+// Filter narrows a list of quotas. Its zero value selects the whole account.
+type Filter struct {
+	// Database must be set if Schema is.
+	Database, Schema ident.Name
+	// Like is a pattern for the name, in any case, with % and _ as wildcards.
+	Like string
+}
+
+// Quotas lists the quotas that the role can see, by name.
+func (c *Client) Quotas(ctx context.Context, filter Filter) ([]Listing, error) {
+	var clause string
+	if filter.Like != "" {
+		clause = "LIKE " + literal(filter.Like) + " "
+	}
+	var mentions []mention
+	switch {
+	case filter.Schema != "":
+		clause += inSchema(filter.Database, filter.Schema)
+		mentions = append(mentions, named("SCHEMAS", filter.Database, filter.Schema))
+	case filter.Database != "":
+		clause += "IN DATABASE " + filter.Database.SQL()
+		mentions = append(mentions, named("DATABASES", filter.Database))
+	default:
+		clause += "IN ACCOUNT"
+	}
+	listings, err := c.show(ctx, clause)
+	slices.SortFunc(listings, func(a, b Listing) int { return cmp.Compare(a.Name.String(), b.Name.String()) })
+	return listings, c.explain(ctx, err, mentions...)
+}
+
+func inSchema(database, schema ident.Name) string {
+	return "IN SCHEMA " + database.SQL() + "." + schema.SQL()
+}
+
+func (c *Client) show(ctx context.Context, clause string) ([]Listing, error) {
+	return query(ctx, c, "SHOW "+class+" INSTANCES "+clause, func(r *row) Listing {
+		return Listing{
+			Name:      ident.Object{Database: r.name("DATABASE_NAME"), Schema: r.name("SCHEMA_NAME"), Name: r.name("NAME")},
+			Comment:   r.text("COMMENT"),
+			Owner:     r.name("OWNER"),
+			CreatedOn: r.time("CREATED_ON"),
+		}
+	})
+}
+
+// lookUp finds the quota in the shared listing of its schema. If it is not
+// there, or has been altered since, it is asked for by name.
+func (q *Quota) lookUp(ctx context.Context) (Listing, bool, error) {
+	schema := inSchema(q.Name.Database, q.Name.Schema)
+	if !q.altered.Load() {
+		if listing, found, err := q.findIn(ctx, &q.client.reads, schema); found || err != nil {
+			return listing, found, err
+		}
+	}
+	listing, found, err := q.findIn(ctx, &q.listed, like(q.Name.Name)+" "+schema)
+	if !found {
+		q.listed.forget() // Something else in this run may yet create it.
+	}
+	return listing, found, err
+}
+
+func (q *Quota) findIn(ctx context.Context, m *memo, clause string) (Listing, bool, error) {
+	listings, err := remember(m, clause, func() ([]Listing, error) { return q.client.show(ctx, clause) })
+	listing, found := find(listings, func(l Listing) bool { return l.Name == q.Name })
+	return listing, found, err
+}
+
+// Locate returns the quota's listing. owner is the role that owned the quota
+// when it was last seen, or empty.
+//
+// Snowflake answers alike for a quota that is missing and one that is hidden
+// from the role. So the error wraps ErrGone only if the quota is absent from a
+// listing that would have shown it: its owner's, or ACCOUNTADMIN's.
+func (q *Quota) Locate(ctx context.Context, owner ident.Name) (Listing, error) {
+	listing, found, err := q.lookUp(ctx)
+	if found || err != nil && !isMissing(err) {
+		return listing, err
+	}
+	schemaListed := err == nil
+	s, err := q.client.standing(ctx, owner)
+	if err != nil {
+		return Listing{}, err
+	}
+	gone := schemaListed && (s.isOwner || s.isAdmin)
+	if !schemaListed && s.isAdmin {
+		_, exists, err := q.findIn(ctx, &q.client.reads, "IN ACCOUNT")
+		if err != nil {
+			return Listing{}, err
+		}
+		gone = !exists
+	}
+	if gone {
+		return Listing{}, fmt.Errorf("%w: %s", ErrGone, q.Name)
+	}
+	return Listing{}, HiddenError{Quota: q.Name, Role: s.role, Owner: owner}
+}
+
+// Describe is Locate for a quota that the user has just named, and so may have
+// misspelt.
+func (q *Quota) Describe(ctx context.Context) (Listing, error) {
+	listing, err := q.Locate(ctx, "")
+	if _, hidden := errors.AsType[HiddenError](err); hidden || errors.Is(err, ErrGone) {
+		err = errors.Join(err, q.client.wrongCase(ctx, namedObject(class+" INSTANCES", q.Name)))
+	}
+	return listing, err
+}
+
+// HiddenError reports that a role cannot tell whether a quota exists.
+type HiddenError struct {
+	Quota       ident.Object
+	Role, Owner ident.Name
+}
+
+func (e HiddenError) Error() string {
+	text := fmt.Sprintf("role %s cannot see the quota %s: either it does not exist, or the role lacks USAGE on its "+
+		"database and schema or a role on the quota", e.Role, e.Quota)
+	if e.Owner == "" {
+		return text
+	}
+	return fmt.Sprintf("%s. It stays in the state. Run as its owner, %s, or as ACCOUNTADMIN; if you know that it was "+
+		"dropped, use `terraform state rm`", text, e.Owner)
+}
+
+// standing is what the session's role amounts to.
+type standing struct {
+	role             ident.Name
+	isAdmin, isOwner bool
+}
+
+func (c *Client) standing(ctx context.Context, owner ident.Name) (standing, error) {
+	const admin = "ACCOUNTADMIN"
+	statement := fmt.Sprintf(`SELECT CURRENT_ROLE() AS "ROLE", IS_ROLE_IN_SESSION(%s) AS "IS_ADMIN", IS_ROLE_IN_SESSION(%s) AS "IS_OWNER"`,
+		literal(admin), literal(cmp.Or(owner, admin)))
+	return remember(&c.reads, statement, func() (standing, error) {
+		return queryOne(ctx, c, statement, func(r *row) standing {
+			return standing{role: r.name("ROLE"), isAdmin: r.bool("IS_ADMIN"), isOwner: r.bool("IS_OWNER")}
+		})
+	})
+}

@@ -1,0 +1,72 @@
+package snowflake
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// OverrideKey identifies an override within its quota.
+type OverrideKey struct {
+	User  ident.Name
+	Cycle cycle.Cycle
+}
+
+// Override is one user's own limit.
+type Override struct {
+	OverrideKey
+	Limit int64
+	// ExpiresOn is midnight UTC of the first day without the override, or zero.
+	ExpiresOn time.Time
+}
+
+// Expired reports whether o has stopped applying.
+func (o Override) Expired(now time.Time) bool {
+	return !o.ExpiresOn.IsZero() && !now.Before(o.ExpiresOn)
+}
+
+// Overrides lists the quota's overrides, expired ones too. Those of dropped
+// users are left out: they bind nobody and cannot be removed by name.
+func (q *Quota) Overrides(ctx context.Context) ([]Override, error) {
+	overrides, err := read(ctx, q, "LIST_USER_QUOTA_OVERRIDES", func(r *row) Override {
+		return Override{OverrideKey{r.name("USER_NAME"), r.cycle("CYCLE")}, r.int("OVERRIDE_VALUE"), r.time("EXPIRY_DATE")}
+	})
+	return slices.DeleteFunc(slices.Clone(overrides), func(o Override) bool { return isDropped(o.User) }), err
+}
+
+func isDropped(user ident.Name) bool {
+	return user == "" || strings.HasPrefix(string(user), "DROPPED_USER(")
+}
+
+// Override finds one override.
+func (q *Quota) Override(ctx context.Context, key OverrideKey) (Override, bool, error) {
+	overrides, err := q.Overrides(ctx)
+	override, found := find(overrides, func(o Override) bool { return o.OverrideKey == key })
+	return override, found, err
+}
+
+// SetOverride adds an override, or replaces the one with the same key.
+// Snowflake refuses one that has expired.
+func (q *Quota) SetOverride(ctx context.Context, want Override) error {
+	expiry := "NULL"
+	if !want.ExpiresOn.IsZero() {
+		expiry = dateLiteral(want.ExpiresOn)
+	}
+	call := q.call("SET_USER_QUOTA_OVERRIDE", array(literal(want.User)), literal(want.Cycle), intLiteral(want.Limit), expiry)
+	return q.ensure(ctx, call, func() (bool, error) {
+		have, _, err := q.Override(ctx, want.OverrideKey)
+		return have.Limit == want.Limit && have.ExpiresOn.Equal(want.ExpiresOn), err
+	}, named("USERS", want.User))
+}
+
+// RemoveOverride removes an override if it is there.
+func (q *Quota) RemoveOverride(ctx context.Context, key OverrideKey) error {
+	return q.ensure(ctx, q.call("REMOVE_USER_QUOTA_OVERRIDE", literal(key.User), literal(key.Cycle)), func() (bool, error) {
+		_, found, err := q.Override(ctx, key)
+		return !found, err
+	})
+}

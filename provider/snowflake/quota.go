@@ -1,0 +1,154 @@
+package snowflake
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+const class = "SNOWFLAKE.CORE.QUOTA"
+
+// Quota is a handle on the quota of a name, which need not exist.
+//
+// A change takes several statements and there is no transaction, so whoever
+// changes a quota holds its lock from the first read to the last.
+type Quota struct {
+	sync.Mutex
+	Name ident.Object
+
+	client *Client
+	// reads holds the results of methods, and listed the quota's row in SHOW.
+	reads, listed memo
+	// altered is set once the listing of the whole schema is out of date.
+	altered atomic.Bool
+}
+
+// Quota returns the one handle for name.
+func (c *Client) Quota(name ident.Object) *Quota {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.quotas == nil {
+		c.quotas = map[ident.Object]*Quota{}
+	}
+	if c.quotas[name] == nil {
+		c.quotas[name] = &Quota{Name: name, client: c}
+	}
+	return c.quotas[name]
+}
+
+// Create makes the quota, or returns ErrExists. A new quota covers all users
+// and has no resources or limits.
+func (q *Quota) Create(ctx context.Context) error {
+	q.markAltered()
+	// Asking first means that a quota found after a lost reply is ours.
+	_, found, err := q.lookUp(ctx)
+	if err == nil && !found {
+		if err = q.define(ctx, "CREATE "+class+" "+q.Name.SQL()+"()"); err != nil && !Refused(err) {
+			return UncertainError{err}
+		}
+	}
+	if found || hasCode(err, codeExists) {
+		return ErrExists
+	}
+	return q.client.explain(ctx, err, named("SCHEMAS", q.Name.Database, q.Name.Schema))
+}
+
+// UncertainError is a failure after which a quota may or may not exist.
+type UncertainError struct{ error }
+
+// Rename moves the quota, with its settings and history, to another name.
+func (q *Quota) Rename(ctx context.Context, name ident.Object) error {
+	target := q.client.Quota(name)
+	target.markAltered()
+	defer target.markAltered()
+	err := q.define(ctx, "ALTER "+class+" "+q.Name.SQL()+" RENAME TO "+name.SQL())
+	if hasCode(err, codeExists) {
+		return fmt.Errorf("another quota is already named %s: %w", name, err)
+	}
+	if err != nil && !Refused(err) && q.movedTo(context.WithoutCancel(ctx), target) {
+		return nil
+	}
+	return q.client.explain(ctx, err, named("SCHEMAS", name.Database, name.Schema))
+}
+
+// movedTo reports whether a rename whose reply was lost is seen to have run.
+func (q *Quota) movedTo(ctx context.Context, target *Quota) bool {
+	_, stayed, err := q.lookUp(ctx)
+	_, arrived, _ := target.lookUp(ctx) // A failed look-up finds nothing.
+	return err == nil && !stayed && arrived
+}
+
+// Drop removes the quota with all its settings, and releases its blocks.
+func (q *Quota) Drop(ctx context.Context) error {
+	return q.client.explain(ctx, q.define(ctx, "DROP "+class+" IF EXISTS "+q.Name.SQL()))
+}
+
+func (q *Quota) setComment(ctx context.Context, comment string) error {
+	change := "UNSET COMMENT"
+	if comment != "" {
+		change = "SET COMMENT = " + literal(comment)
+	}
+	return q.client.explain(ctx, q.define(ctx, "ALTER "+class+" "+q.Name.SQL()+" "+change))
+}
+
+// Forget drops the shared reads, for a caller that has waited a long time.
+func (q *Quota) Forget() { q.reads.forget() }
+
+func (q *Quota) markAltered() {
+	q.altered.Store(true)
+	q.listed.forget()
+	q.reads.forget()
+}
+
+// define runs DDL. Like write, it drops shared reads even if the statement
+// fails, since it may have run all the same.
+func (q *Quota) define(ctx context.Context, statement string) error {
+	defer q.markAltered()
+	return q.client.exec(ctx, statement)
+}
+
+func (q *Quota) call(method string, arguments ...string) string {
+	return "CALL " + q.Name.SQL() + "!" + function(method, arguments...)
+}
+
+// write runs a call that changes the quota.
+func (q *Quota) write(ctx context.Context, call string, mentions ...mention) error {
+	defer q.reads.forget()
+	return q.client.explain(ctx, q.client.exec(ctx, call), mentions...)
+}
+
+// ensure runs call unless done holds already, and fails unless it holds after.
+func (q *Quota) ensure(ctx context.Context, call string, done func() (bool, error), mentions ...mention) error {
+	if ok, err := done(); ok || err != nil {
+		return err
+	}
+	if err := q.write(ctx, call, mentions...); err != nil {
+		return err
+	}
+	if ok, err := done(); ok || err != nil {
+		return err
+	}
+	return notApplied(call)
+}
+
+// report runs a call whose result changes by itself, and so is never shared.
+func report[T any](ctx context.Context, q *Quota, call string, scan func(*row) T) ([]T, error) {
+	values, err := query(ctx, q.client, call, scan)
+	return values, q.client.explain(ctx, err, namedObject(class+" INSTANCES", q.Name))
+}
+
+// read calls a method that returns configuration, and shares the result.
+func read[T any](ctx context.Context, q *Quota, method string, scan func(*row) T) ([]T, error) {
+	return remember(&q.reads, method, func() ([]T, error) { return report(ctx, q, q.call(method), scan) })
+}
+
+// readOne is read for a method that returns exactly one row.
+func readOne[T any](ctx context.Context, q *Quota, method string, scan func(*row) T) (T, error) {
+	return remember(&q.reads, method, func() (T, error) {
+		value, err := queryOne(ctx, q.client, q.call(method), scan)
+		return value, q.client.explain(ctx, err)
+	})
+}

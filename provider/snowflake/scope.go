@@ -1,0 +1,190 @@
+package snowflake
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// The operators that combine the tags and roles of a group.
+const (
+	Union        = "UNION"
+	Intersection = "INTERSECTION"
+)
+
+const (
+	allUsersType  = "ALL_USERS"
+	groupType     = "GROUP_OF_USERS"
+	wholeDomainID = -1
+)
+
+// Scope says which users a quota covers.
+type Scope struct {
+	// AllUsers stands in for Operator, Include.Tags and Include.Roles.
+	AllUsers         bool
+	Operator         string
+	Include, Exclude Selection
+}
+
+// Selection picks users by tag, by role and by name.
+type Selection struct {
+	Tags         []TagValue
+	Roles, Users []ident.Name
+}
+
+// TagValue is one value of a tag.
+type TagValue struct {
+	Tag   ident.Object
+	Value string
+}
+
+// DefaultScope returns the scope of a new quota.
+func DefaultScope() Scope { return Scope{AllUsers: true, Operator: Union} }
+
+// Equal reports whether s and other are the same, in whatever order.
+func (s Scope) Equal(other Scope) bool {
+	return s.AllUsers == other.AllUsers && s.Operator == other.Operator &&
+		s.Include.equal(other.Include) && s.Exclude.equal(other.Exclude)
+}
+
+func (s Selection) equal(other Selection) bool {
+	return sameSet(s.Tags, other.Tags) && sameSet(s.Roles, other.Roles) && sameSet(s.Users, other.Users)
+}
+
+// Scope returns the users that the quota covers.
+func (q *Quota) Scope(ctx context.Context) (Scope, error) {
+	document, err := q.scopeDocument(ctx)
+	if err != nil {
+		return Scope{}, err
+	}
+	users := document.Users
+	scope := DefaultScope()
+	if users.AppliesTo.Type == groupType {
+		scope = Scope{Operator: cmp.Or(users.AppliesTo.Operator, Union), Include: users.AppliesTo.selection()}
+	}
+	scope.Exclude = users.ExcludedBy.selection()
+	scope.Include.Users = mapped(users.Usernames.Included, userJSON.name)
+	scope.Exclude.Users = mapped(users.Usernames.Excluded, userJSON.name)
+	return scope, nil
+}
+
+// SetScope replaces the whole scope in one call, so that there is no moment at
+// which the quota covers users outside both the old scope and the new.
+func (q *Quota) SetScope(ctx context.Context, want Scope) error {
+	have, err := q.Scope(ctx)
+	if err != nil || have.Equal(want) {
+		return err
+	}
+	// The method ignores the case of user names, and could pick another user.
+	for _, user := range without(want.users(), have.users()) {
+		if err := q.client.wrongCase(ctx, named("USERS", user)); err != nil {
+			return err
+		}
+	}
+	return q.ensure(ctx, q.call("SET_QUOTA_USER_SCOPE", want.payload()), func() (bool, error) {
+		have, err := q.Scope(ctx)
+		return have.Equal(want), err
+	}, slices.Concat(want.Include.mentions(), want.Exclude.mentions())...)
+}
+
+func (s Scope) users() []ident.Name { return slices.Concat(s.Include.Users, s.Exclude.Users) }
+
+// payload passes every list, since one that is left out would keep its entries.
+func (s Scope) payload() string {
+	appliesTo := []string{"'type'", literal(allUsersType)}
+	if !s.AllUsers {
+		appliesTo = append([]string{"'type'", literal(groupType), "'operator'", literal(s.Operator)}, s.Include.group()...)
+	}
+	const object = "OBJECT_CONSTRUCT"
+	return function(object,
+		"'applies_to'", function(object, appliesTo...),
+		"'excluded_by'", function(object, s.Exclude.group()...),
+		"'usernames'", function(object,
+			"'included'", array(mapped(s.Include.Users, literal)...),
+			"'excluded'", array(mapped(s.Exclude.Users, literal)...)))
+}
+
+func (s Selection) group() []string {
+	tags := mapped(s.Tags, func(t TagValue) string {
+		return array(reference("TAG", t.Tag.SQL(), "SESSION", "APPLYBUDGET"), literal(t.Value))
+	})
+	roles := mapped(s.Roles, func(role ident.Name) string { return literal(role.String()) })
+	return []string{"'user_tags'", array(tags...), "'roles'", array(roles...)}
+}
+
+func (s Selection) mentions() []mention {
+	return slices.Concat(
+		mapped(s.Tags, func(t TagValue) mention { return namedObject("TAGS", t.Tag) }),
+		mapped(s.Roles, func(role ident.Name) mention { return named("ROLES", role) }))
+}
+
+// scopeJSON is the result of GET_QUOTA_SCOPE_V2. A missing list is empty.
+type scopeJSON struct {
+	Users struct {
+		AppliesTo  groupJSON `json:"applies_to"`
+		ExcludedBy groupJSON `json:"excluded_by"`
+		Usernames  struct {
+			Included []userJSON `json:"included"`
+			Excluded []userJSON `json:"excluded"`
+		} `json:"usernames"`
+	} `json:"users"`
+	Resources []resourceJSON `json:"shared_resources"`
+}
+
+type groupJSON struct {
+	Type     string `json:"type"`
+	Operator string `json:"operator"`
+	Tags     []struct {
+		Database ident.Name `json:"tagDatabase"`
+		Schema   ident.Name `json:"tagSchema"`
+		Name     ident.Name `json:"tagName"`
+		Values   []string   `json:"tagValues"`
+	} `json:"user_tags"`
+	Roles []string `json:"roles"`
+}
+
+type userJSON struct {
+	Name ident.Name `json:"name"`
+}
+
+func (u userJSON) name() ident.Name { return u.Name }
+
+type resourceJSON struct {
+	Domain string     `json:"domain"`
+	ID     int64      `json:"id"`
+	Name   ident.Name `json:"name"`
+}
+
+func (g groupJSON) selection() Selection {
+	var s Selection
+	for _, tag := range g.Tags {
+		for _, value := range tag.Values {
+			s.Tags = append(s.Tags, TagValue{ident.Object{Database: tag.Database, Schema: tag.Schema, Name: tag.Name}, value})
+		}
+	}
+	// A role comes back resolved, but may have kept the quotes that it was given in.
+	s.Roles = mapped(g.Roles, func(role string) ident.Name {
+		if name, err := ident.ParseName(role); err == nil && strings.HasPrefix(role, `"`) {
+			return name
+		}
+		return ident.Name(role)
+	})
+	return s
+}
+
+func (q *Quota) scopeDocument(ctx context.Context) (scopeJSON, error) {
+	const method = "GET_QUOTA_SCOPE_V2"
+	return readOne(ctx, q, method, func(r *row) (document scopeJSON) {
+		r.fail(method, json.Unmarshal([]byte(r.text(method)), &document))
+		// A guess at the type could let enforcement loose on all users.
+		if kind := document.Users.AppliesTo.Type; kind != allUsersType && kind != groupType {
+			r.fail(method, errors.New("users.applies_to.type is neither ALL_USERS nor GROUP_OF_USERS"))
+		}
+		return document
+	})
+}

@@ -1,0 +1,27 @@
+package snowflake
+
+import "slices"
+
+func mapped[T, U any](values []T, convert func(T) U) []U {
+	converted := make([]U, len(values))
+	for i, value := range values {
+		converted[i] = convert(value)
+	}
+	return converted
+}
+
+// without returns the values that are not among others.
+func without[T comparable](values, others []T) []T {
+	return slices.DeleteFunc(slices.Clone(values), func(value T) bool { return slices.Contains(others, value) })
+}
+
+// sameSet reports whether a and b hold the same values, in any order.
+func sameSet[T comparable](a, b []T) bool { return len(without(a, b))+len(without(b, a)) == 0 }
+
+// find returns the first value that matches.
+func find[T any](values []T, matches func(T) bool) (value T, found bool) {
+	if i := slices.IndexFunc(values, matches); i >= 0 {
+		return values[i], true
+	}
+	return value, false
+}
