@@ -1,0 +1,154 @@
+package provider
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/datasource"
+	"github.com/hashicorp/terraform-plugin-framework/datasource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
+)
+
+type quotaDataModel struct {
+	quotaModel
+	Quota              types.String           `tfsdk:"quota"`
+	Owner              types.String           `tfsdk:"owner"`
+	CreatedOn          types.String           `tfsdk:"created_on"`
+	Enforced           types.Bool             `tfsdk:"enforced"`
+	NotifyBlockedUsers types.Bool             `tfsdk:"notify_blocked_users"`
+	Scope              *scopeFields           `tfsdk:"scope"`
+	CycleStartAction   *cycleStartActionModel `tfsdk:"cycle_start_action"`
+	Thresholds         []*thresholdModel      `tfsdk:"notification_thresholds"`
+	CustomActions      []*customActionModel   `tfsdk:"custom_actions"`
+	Overrides          []*overrideModel       `tfsdk:"user_overrides"`
+}
+
+func newQuotaDataSource() datasource.DataSource {
+	return &dataSource[quotaDataModel]{
+		name: typeName,
+		schema: schema.Schema{
+			MarkdownDescription: "A quota with all its settings, and the import id of each. " +
+				"Name it by `quota`, or by `database`, `schema` and `name`. Listing overrides needs the quota's `ADMIN` role.",
+			Attributes: quotaDataAttributes(),
+		},
+		read: readQuota,
+	}
+}
+
+func quotaDataAttributes() map[string]schema.Attribute {
+	attributes := listingAttributes()
+	parts := path.Expressions{path.MatchRoot("database"), path.MatchRoot("schema"), path.MatchRoot("name")}
+	for _, name := range []string{"database", "schema", "name"} {
+		part := argument(names, attributes[name].GetMarkdownDescription(), stringvalidator.AlsoRequires(parts...))
+		part.Computed = true
+		attributes[name] = part
+	}
+	maps.Copy(attributes, settingDataAttributes())
+	maps.Copy(attributes, map[string]schema.Attribute{
+		"quota":                     argument(objects, "Fully qualified name of the quota.", stringvalidator.ExactlyOneOf(path.MatchRoot("name"))),
+		"monthly_limit":             computedInt64("Credits for each user in a month, or null."),
+		"weekly_limit":              computedInt64("Credits for each user in a week, or null."),
+		"daily_limit":               computedInt64("Credits for each user in a day, or null."),
+		"admin_emails":              computedStrings("Addresses that get summaries of breaches."),
+		"notification_integrations": computedStrings("Integrations that get summaries of breaches."),
+		"refresh_tier":              computedString("The refresh tier that Snowflake reports, or null."),
+		"enforced":                  computedBool("Whether the quota blocks users at their limit."),
+		"notify_blocked_users":      computedBool("Whether blocked users get an email."),
+		"shared_resources": schema.SetNestedAttribute{
+			MarkdownDescription: "The spend that counts towards the limits.",
+			Computed:            true,
+			NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+				"domain":   computedString("The domain, such as `AI FUNCTION`."),
+				"instance": computedString("One resource of the domain, or null for all of it."),
+			}},
+		},
+	})
+	return attributes
+}
+
+// settingDataAttributes mirrors the resources that hang on a quota.
+func settingDataAttributes() map[string]schema.Attribute {
+	tags := func(description string) schema.MapAttribute {
+		return schema.MapAttribute{MarkdownDescription: description, ElementType: tagValuesType, Computed: true}
+	}
+	fields := map[string]schema.Attribute{
+		"id":             computedString("The import id."),
+		"quota":          computedString("Fully qualified name of the quota."),
+		"threshold":      computedInt64("Percentage of the user's limit."),
+		"spend_strategy": computedString("`ACTUAL` or `PROJECTED`."),
+		"cycle":          computedString("`MONTHLY`, `WEEKLY` or `DAILY`."),
+		"notify_user":    computedBool("Whether the user gets an email."),
+		"procedure":      computedString("Fully qualified name and parameter types of the procedure."),
+		"arguments":      schema.ListAttribute{MarkdownDescription: "The arguments, as text.", ElementType: types.StringType, Computed: true},
+		"user":           computedString("Name of the user."),
+		"limit":          computedInt64("Credits for the user in the cycle."),
+		"expires_on":     computedString("The first day without the override, as `YYYY-MM-DD`, or null."),
+	}
+	pick := func(wanted ...string) map[string]schema.Attribute {
+		picked := map[string]schema.Attribute{}
+		for _, name := range append(wanted, "id", "quota") {
+			picked[name] = fields[name]
+		}
+		return picked
+	}
+	return map[string]schema.Attribute{
+		"notification_thresholds": computedList("The notification thresholds, by id.", pick("threshold", "spend_strategy", "cycle", "notify_user")),
+		"custom_actions":          computedList("The custom actions, by id.", pick("procedure", "arguments", "threshold", "spend_strategy")),
+		"user_overrides":          computedList("The overrides, by id.", pick("user", "cycle", "limit", "expires_on")),
+		"cycle_start_action": schema.SingleNestedAttribute{
+			MarkdownDescription: "The cycle-start action, or null.", Computed: true, Attributes: pick("procedure", "arguments"),
+		},
+		"scope": schema.SingleNestedAttribute{MarkdownDescription: "The users that the quota covers.", Computed: true, Attributes: map[string]schema.Attribute{
+			"all_users":     computedBool("Whether the scope starts from every user."),
+			"operator":      computedString("`UNION` or `INTERSECTION`."),
+			"include_tags":  tags("Tag values that select users, by tag."),
+			"include_roles": computedStrings("Roles that select users."),
+			"include_users": computedStrings("Users covered by name."),
+			"exclude_tags":  tags("Tag values that leave users out, by tag."),
+			"exclude_roles": computedStrings("Roles that leave users out."),
+			"exclude_users": computedStrings("Users left out by name."),
+		}},
+	}
+}
+
+func readQuota(ctx context.Context, data *providerData, m *quotaDataModel) error {
+	quota := data.snowflake.Quota(cmp.Or(validated(ident.ParseObject, m.Quota), m.object()))
+	if err := m.read(ctx, quota, &memory{Agents: snowflake.Agents{}}); err != nil {
+		return err
+	}
+	listing, listingErr := quota.Describe(ctx)
+	m.Owner, m.CreatedOn = types.StringValue(nameText(listing.Owner)), timeValue(listing.CreatedOn, time.RFC3339)
+	config, configErr := quota.Config(ctx)
+	m.Enforced, m.NotifyBlockedUsers = types.BoolValue(config.Enforcement.Enabled), types.BoolValue(config.Enforcement.NotifyUsers)
+	scope, scopeErr := quota.Scope(ctx)
+	m.Scope = new(scopeFields)
+	m.Scope.setScope(scope)
+	action := &cycleStartActionModel{settingBase: settingBase{ID: m.ID, Quota: m.ID}}
+	found, actionErr := action.read(ctx, target{Quota: quota})
+	if found {
+		m.CycleStartAction = action
+	}
+	var listErrs [3]error
+	m.Thresholds, listErrs[0] = listWithIDs(ctx, quota, listThresholds)
+	m.CustomActions, listErrs[1] = listWithIDs(ctx, quota, listCustomActions)
+	m.Overrides, listErrs[2] = listWithIDs(ctx, quota, listOverrides)
+	return cmp.Or(listingErr, configErr, scopeErr, actionErr, cmp.Or(listErrs[:]...))
+}
+
+func listWithIDs[K keyed](ctx context.Context, quota *snowflake.Quota, list func(context.Context, *snowflake.Quota) ([]K, error)) ([]K, error) {
+	members, err := list(ctx, quota)
+	name := types.StringValue(quota.Name.String())
+	for _, member := range members {
+		*member.base() = settingBase{ID: idOf(name, member), Quota: name}
+	}
+	slices.SortFunc(members, func(a, b K) int { return cmp.Compare(text(a.base().ID), text(b.base().ID)) })
+	return members, err
+}

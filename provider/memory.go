@@ -1,0 +1,72 @@
+package provider
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
+)
+
+const memoryKey = "quota"
+
+// memory is what a resource keeps about its quota in Terraform's private state.
+type memory struct {
+	// Owner tells a quota that is gone from one that is hidden.
+	Owner ident.Name `json:"owner,omitempty"`
+	// QuotaID finds the quota again if a run stopped just after renaming it.
+	QuotaID int64 `json:"quota_id,omitempty"`
+	// Importing is set from an import until the quota has been found.
+	Importing bool `json:"importing,omitempty"`
+
+	// The rest is kept by the quota resource alone.
+	Agents       snowflake.Agents `json:"agents,omitempty"`
+	TiersRetired bool             `json:"tiers_retired,omitempty"`
+}
+
+type privateState interface {
+	GetKey(ctx context.Context, key string) ([]byte, diag.Diagnostics)
+	SetKey(ctx context.Context, key string, value []byte) diag.Diagnostics
+}
+
+func recall(ctx context.Context, private privateState, diags *diag.Diagnostics) *memory {
+	m := &memory{Agents: snowflake.Agents{}}
+	stored, problems := private.GetKey(ctx, memoryKey)
+	diags.Append(problems...)
+	if len(stored) > 0 {
+		failed(diags, "Cannot read the private state", json.Unmarshal(stored, m))
+	}
+	return m
+}
+
+func (m *memory) store(ctx context.Context, private privateState, diags *diag.Diagnostics) {
+	if encoded, err := json.Marshal(m); !failed(diags, "Cannot write the private state", err) {
+		diags.Append(private.SetKey(ctx, memoryKey, encoded)...)
+	}
+}
+
+// locate checks that the quota exists and updates m. The error wraps
+// snowflake.ErrGone if it is known not to.
+func (m *memory) locate(ctx context.Context, quota *snowflake.Quota) error {
+	locate := quota.Describe
+	if m.Owner != "" {
+		locate = func(ctx context.Context) (snowflake.Listing, error) { return quota.Locate(ctx, m.Owner) }
+	}
+	listing, err := locate(ctx)
+	if err != nil {
+		return err
+	}
+	config, err := quota.Config(ctx)
+	if err != nil {
+		return err
+	}
+	m.Owner, m.QuotaID, m.Importing = listing.Owner, config.ID, false
+	return nil
+}
+
+// vanished reports whether err means that the resource should leave the state.
+// During an import the error itself is of more use, as it may show a misspelling.
+func (m *memory) vanished(err error) bool { return !m.Importing && errors.Is(err, snowflake.ErrGone) }

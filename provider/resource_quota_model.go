@@ -1,0 +1,225 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/setvalidator"
+	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/attr"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/setdefault"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
+)
+
+var refreshTiers = oneOf("refresh tier", "TIER_1H", "TIER_6H")
+
+var sharedResourceType = types.ObjectType{AttrTypes: map[string]attr.Type{"domain": types.StringType, "instance": types.StringType}}
+
+// quotaModel is the quota resource, and the start of the quota data source.
+type quotaModel struct {
+	ID              types.String `tfsdk:"id"`
+	Database        types.String `tfsdk:"database"`
+	Schema          types.String `tfsdk:"schema"`
+	Name            types.String `tfsdk:"name"`
+	Comment         types.String `tfsdk:"comment"`
+	MonthlyLimit    types.Int64  `tfsdk:"monthly_limit"`
+	WeeklyLimit     types.Int64  `tfsdk:"weekly_limit"`
+	DailyLimit      types.Int64  `tfsdk:"daily_limit"`
+	SharedResources types.Set    `tfsdk:"shared_resources"`
+	AdminEmails     types.Set    `tfsdk:"admin_emails"`
+	Integrations    types.Set    `tfsdk:"notification_integrations"`
+	RefreshTier     types.String `tfsdk:"refresh_tier"`
+}
+
+func quotaAttributes() map[string]schema.Attribute {
+	limit := func(period string) schema.Int64Attribute {
+		return schema.Int64Attribute{
+			MarkdownDescription: "Whole credits that each user may spend in " + period + ", from 1 to 1,000,000,000. Default: no limit.",
+			Optional:            true,
+			Validators:          limitValidators(),
+		}
+	}
+	tier := refreshTiers.optional("How often thresholds are evaluated: `TIER_1H` or `TIER_6H`. Sent and compared only when set. "+
+		"On an account that has retired tiers it has no effect, and apply warns.", stringplanmodifier.UseStateForUnknown())
+	tier.Computed = true
+	return map[string]schema.Attribute{
+		"id":            schema.StringAttribute{MarkdownDescription: "The fully qualified name, and the import id: `" + quotaIDForm + "`.", Computed: true},
+		"database":      names.required("Database that holds the quota. A change moves the quota in place."),
+		"schema":        names.required("Schema that holds the quota. A change moves the quota in place."),
+		"name":          names.required("Name of the quota. A change renames it in place, and keeps its settings, blocks and history."),
+		"comment":       schema.StringAttribute{MarkdownDescription: "Comment on the quota. Default: none.", Optional: true},
+		"monthly_limit": limit("a month, which begins on the 1st at 00:00 UTC"),
+		"weekly_limit":  limit("a week, which begins on Monday at 00:00 UTC"),
+		"daily_limit":   limit("a day, which begins at 00:00 UTC"),
+		"admin_emails":  emails.set("Addresses that get summaries of breaches. Each must be the verified address of a user of the account."),
+		"notification_integrations": names.set("Webhook or queue integrations that get summaries of breaches. " +
+			"Each needs `USAGE` granted `TO APPLICATION SNOWFLAKE`."),
+		"refresh_tier":     tier,
+		"shared_resources": sharedResourcesAttribute(),
+	}
+}
+
+func sharedResourcesAttribute() schema.SetNestedAttribute {
+	return schema.SetNestedAttribute{
+		MarkdownDescription: "The spend that counts towards the limits. Warehouses cannot share a quota with the AI domains. " +
+			"Default: none, which measures nothing.",
+		Optional:   true,
+		Computed:   true,
+		Default:    setdefault.StaticValue(types.SetValueMust(sharedResourceType, nil)),
+		Validators: []validator.Set{setvalidator.NoNullValues()},
+		PlanModifiers: []planmodifier.Set{sameMeaning[types.Set](func(set types.Set) attr.Value {
+			return stringSet(mapped(set.Elements(), func(element attr.Value) string { return fmt.Sprint(sharedResourceOf(element)) }))
+		})},
+		NestedObject: schema.NestedAttributeObject{Attributes: map[string]schema.Attribute{
+			"domain": schema.StringAttribute{
+				MarkdownDescription: "`AI FUNCTION`, `CORTEX AGENT`, `CORTEX CODE` (or `SNOWFLAKE COCO`), `SNOWFLAKE INTELLIGENCE` " +
+					"(or `SNOWFLAKE COWORK`), `AI GATEWAY` or `WAREHOUSE`.",
+				Required:   true,
+				Validators: []validator.String{domains},
+			},
+			"instance": schema.StringAttribute{
+				MarkdownDescription: "One resource of the domain: a function such as `AI_COMPLETE`, an agent's fully qualified name, a Cortex Code " +
+					"surface such as `CORTEX_CODE_CLI`, or the name of a warehouse, gateway or Intelligence object. Default: the whole domain.",
+				Optional:   true,
+				Validators: []validator.String{stringvalidator.LengthAtLeast(1)},
+			},
+		}},
+	}
+}
+
+func sharedResourceTexts(element attr.Value) (domainText, instance string) {
+	object, _ := element.(types.Object)
+	return text(object.Attributes()["domain"]), text(object.Attributes()["instance"])
+}
+
+// sharedResourceOf also takes what only a refresh can put in the state: an
+// ambiguous agent, or a domain that is newer than the provider.
+func sharedResourceOf(element attr.Value) snowflake.Resource {
+	domainText, instance := sharedResourceTexts(element)
+	if parsed, err := snowflake.ParseResource(domainText, instance); err == nil {
+		return parsed
+	}
+	return snowflake.Resource{Domain: domain.Domain(domainText), Instance: instance}
+}
+
+func sharedResourceValue(r snowflake.Resource) attr.Value {
+	return types.ObjectValueMust(sharedResourceType.AttrTypes,
+		map[string]attr.Value{"domain": types.StringValue(string(r.Domain)), "instance": stringOrNull(r.Instance)})
+}
+
+// validateSharedResources refuses at plan what Snowflake would refuse half way
+// through an apply.
+func validateSharedResources(set types.Set) error {
+	var resources []snowflake.Resource
+	for _, element := range set.Elements() {
+		if !known(element) || element.IsNull() {
+			continue
+		}
+		parsed, err := snowflake.ParseResource(sharedResourceTexts(element))
+		if parsed.Domain == "" {
+			continue // The domain's own validator reports it.
+		}
+		if err != nil {
+			return fmt.Errorf("the instance of %s: %w", parsed.Domain, err)
+		}
+		resources = append(resources, parsed)
+	}
+	for _, r := range resources {
+		if r.Domain.IsAI() != resources[0].Domain.IsAI() {
+			return errors.New("warehouse credits and AI credits cannot share a quota; put the warehouses in a quota of their own")
+		}
+		if r.Instance != "" && slices.Contains(resources, snowflake.Resource{Domain: r.Domain}) {
+			return fmt.Errorf("%s is listed both whole and as the instance %s; keep one of the two", r.Domain, r.Instance)
+		}
+	}
+	return nil
+}
+
+func (m *quotaModel) object() ident.Object {
+	return ident.Object{
+		Database: validated(ident.ParseName, m.Database),
+		Schema:   validated(ident.ParseName, m.Schema),
+		Name:     validated(ident.ParseName, m.Name),
+	}
+}
+
+func (m *quotaModel) setObject(name ident.Object) {
+	m.ID = types.StringValue(name.String())
+	m.Database = names.keep(m.Database, nameText(name.Database))
+	m.Schema = names.keep(m.Schema, nameText(name.Schema))
+	m.Name = names.keep(m.Name, nameText(name.Name))
+}
+
+func (m *quotaModel) limitFields() map[cycle.Cycle]*types.Int64 {
+	return map[cycle.Cycle]*types.Int64{cycle.Monthly: &m.MonthlyLimit, cycle.Weekly: &m.WeeklyLimit, cycle.Daily: &m.DailyLimit}
+}
+
+func (m *quotaModel) spec() snowflake.Spec {
+	limits := snowflake.Limits{}
+	for c, limit := range m.limitFields() {
+		if limit.ValueInt64() != 0 {
+			limits[c] = limit.ValueInt64()
+		}
+	}
+	return snowflake.Spec{
+		Comment:      m.Comment.ValueString(),
+		Limits:       limits,
+		Resources:    mapped(m.SharedResources.Elements(), sharedResourceOf),
+		AdminEmails:  texts(m.AdminEmails),
+		Integrations: namesOf(m.Integrations),
+	}
+}
+
+// shape returns nil while it is unknown.
+func (m *quotaModel) shape() *shape {
+	if !known(m.MonthlyLimit, m.WeeklyLimit, m.DailyLimit, m.SharedResources) {
+		return nil
+	}
+	spec := m.spec()
+	return shapeOf(spec.Limits, spec.Resources)
+}
+
+// read brings the model up to date. It changes nothing if it fails.
+func (m *quotaModel) read(ctx context.Context, quota *snowflake.Quota, mem *memory) error {
+	if err := mem.locate(ctx, quota); err != nil {
+		return err
+	}
+	spec, err := quota.Spec(ctx, mem.Agents)
+	if err != nil {
+		return err
+	}
+	config, err := quota.Config(ctx)
+	if err != nil {
+		return err
+	}
+	m.setObject(quota.Name)
+	if m.Comment.ValueString() != spec.Comment {
+		m.Comment = stringOrNull(spec.Comment)
+	}
+	for c, limit := range m.limitFields() {
+		*limit = int64OrNull(spec.Limits[c])
+	}
+	m.SharedResources = types.SetValueMust(sharedResourceType,
+		respell(m.SharedResources.Elements(), mapped(spec.Resources, sharedResourceValue), sharedResourceOf))
+	m.AdminEmails = emails.keepSet(m.AdminEmails, spec.AdminEmails)
+	m.Integrations = names.keepSet(m.Integrations, mapped(spec.Integrations, nameText))
+	if config.RefreshTier != "" && !mem.TiersRetired {
+		m.RefreshTier = refreshTiers.keep(m.RefreshTier, config.RefreshTier)
+	}
+	return nil
+}
+
+func namesOf(set types.Set) []ident.Name {
+	return mapped(set.Elements(), func(element attr.Value) ident.Name { return validated(ident.ParseName, element) })
+}

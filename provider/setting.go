@@ -1,0 +1,249 @@
+package provider
+
+import (
+	"context"
+	"errors"
+
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/path"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
+)
+
+// setting is the model of a resource that hangs on a quota. It may also be
+// keyed, a validating, an occupant, a warner or an importer.
+type setting interface {
+	base() *settingBase
+	// read brings the model up to date, and reports whether the setting is there.
+	read(ctx context.Context, t target) (found bool, err error)
+	// write makes Snowflake match the model.
+	write(ctx context.Context, t target) error
+	// remove succeeds if the setting is already gone.
+	remove(ctx context.Context, t target) error
+}
+
+// validating is a setting with rules that span attributes.
+type validating interface {
+	validate(diags *diag.Diagnostics)
+}
+
+// occupant is a setting that read can find though nobody has set it.
+type occupant interface {
+	// occupied reports whether creating the setting would overwrite something.
+	occupied(ctx context.Context, t target) (bool, error)
+}
+
+// warner is a setting whose plan can deserve a warning.
+type warner interface {
+	warn(ctx context.Context, p preview)
+}
+
+// importer is a setting that needs more than its id to be read after an import.
+type importer interface {
+	imported()
+}
+
+// settingBase holds the attributes that every setting has.
+type settingBase struct {
+	ID    types.String `tfsdk:"id"`
+	Quota types.String `tfsdk:"quota"`
+}
+
+func (b *settingBase) base() *settingBase { return b }
+
+// target is the quota that a setting is read from or written to.
+type target struct {
+	*snowflake.Quota
+	run   *providerData
+	diags *diag.Diagnostics
+}
+
+// settingResource is the life cycle that all settings share. Siblings apply in
+// parallel, so each write holds the quota's lock.
+type settingResource[M any, S interface {
+	*M
+	setting
+}] struct {
+	resourceBase
+	description string
+	attributes  map[string]schema.Attribute
+}
+
+func newSettingResource[M any, S interface {
+	*M
+	setting
+}](name, description string, attributes map[string]schema.Attribute) resource.Resource {
+	attributes["id"] = schema.StringAttribute{MarkdownDescription: "The import id: `" + idForm(S(new(M))) + "`.", Computed: true}
+	attributes["quota"] = objects.required("Fully qualified name of the quota. Renaming a managed quota keeps this resource; " +
+		"naming another quota replaces it.")
+	return &settingResource[M, S]{resourceBase{name: name}, description, attributes}
+}
+
+func (r *settingResource[M, S]) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	resp.Schema = schema.Schema{MarkdownDescription: r.description, Attributes: r.attributes}
+}
+
+func (r *settingResource[M, S]) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
+	config, ok := get[M](ctx, req.Config, &resp.Diagnostics)
+	if v, validates := setting(S(config)).(validating); ok && validates {
+		v.validate(&resp.Diagnostics)
+	}
+}
+
+func (r *settingResource[M, S]) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
+	state, _ := get[M](ctx, req.State, &resp.Diagnostics)
+	model, ok := get[M](ctx, req.Plan, &resp.Diagnostics)
+	if !ok || model == nil {
+		return
+	}
+	plan := S(model)
+	plan.base().ID = idOf(plan.base().Quota, plan)
+	resp.Diagnostics.Append(resp.Plan.Set(ctx, plan)...)
+
+	p := r.preview(plan.base().Quota, &resp.Diagnostics)
+	p.creating, p.changing = state == nil, !resp.Plan.Raw.Equal(req.State.Raw)
+	if state != nil {
+		before := S(state).base().Quota
+		if !objects.same(before, plan.base().Quota) && validated(ident.ParseObject, before) != p.renamedFrom {
+			resp.RequiresReplace.Append(path.Root("quota"))
+		}
+	}
+	// Terraform plans a replacement again as a creation.
+	if w, warns := setting(plan).(warner); warns && len(resp.RequiresReplace) == 0 && (p.changing || p.reshaped) {
+		w.warn(ctx, p)
+	}
+}
+
+func (r *settingResource[M, S]) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {
+	model, ok := get[M](ctx, req.Plan, &resp.Diagnostics)
+	if !ok {
+		return
+	}
+	plan, summary := S(model), "Cannot create "+r.name
+	var m memory
+	t, err := r.attach(ctx, plan, &m, &resp.Diagnostics)
+	if failed(&resp.Diagnostics, summary, err) {
+		return
+	}
+	t.Lock()
+	defer t.Unlock()
+	taken, err := r.occupied(ctx, t, *model)
+	if taken {
+		alreadyExists(&resp.Diagnostics, r.name, plan.base().ID.ValueString())
+	}
+	if failed(&resp.Diagnostics, summary, err) || taken {
+		return
+	}
+	if failed(&resp.Diagnostics, summary, plan.write(ctx, t)) {
+		// Whatever may have been written goes into the state, so that it is not orphaned.
+		ctx = context.WithoutCancel(ctx)
+		if taken, err := r.occupied(ctx, t, *model); err == nil && !taken {
+			return
+		}
+		_, _ = plan.read(ctx, t) // If this fails too, the next refresh puts it right.
+	}
+	m.store(ctx, resp.Private, &resp.Diagnostics)
+	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
+}
+
+func (r *settingResource[M, S]) Read(ctx context.Context, req resource.ReadRequest, resp *resource.ReadResponse) {
+	model, ok := get[M](ctx, req.State, &resp.Diagnostics)
+	if !ok {
+		return
+	}
+	state, m := S(model), recall(ctx, resp.Private, &resp.Diagnostics)
+	t, err := r.attach(ctx, state, m, &resp.Diagnostics)
+	var found bool
+	if err == nil {
+		found, err = state.read(ctx, t)
+	}
+	switch {
+	case m.vanished(err), err == nil && !found:
+		resp.State.RemoveResource(ctx)
+	case !refreshFailed(&resp.Diagnostics, r.name, err):
+		m.store(ctx, resp.Private, &resp.Diagnostics)
+		resp.Diagnostics.Append(resp.State.Set(ctx, state)...)
+	}
+}
+
+func (r *settingResource[M, S]) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	model, ok := get[M](ctx, req.Plan, &resp.Diagnostics)
+	if !ok {
+		return
+	}
+	plan, summary := S(model), "Cannot update "+r.name
+	t, err := r.attach(ctx, plan, recall(ctx, resp.Private, &resp.Diagnostics), &resp.Diagnostics)
+	if failed(&resp.Diagnostics, summary, err) {
+		return
+	}
+	t.Lock()
+	defer t.Unlock()
+	if failed(&resp.Diagnostics, summary, plan.write(ctx, t)) {
+		// Start again from the old state, as some attributes exist only there.
+		model, ok = get[M](ctx, req.State, new(diag.Diagnostics))
+		if !ok {
+			return
+		}
+		if found, err := S(model).read(context.WithoutCancel(ctx), t); err != nil || !found {
+			return
+		}
+	}
+	resp.Diagnostics.Append(resp.State.Set(ctx, model)...)
+}
+
+func (r *settingResource[M, S]) Delete(ctx context.Context, req resource.DeleteRequest, resp *resource.DeleteResponse) {
+	model, ok := get[M](ctx, req.State, &resp.Diagnostics)
+	if !ok {
+		return
+	}
+	t, err := r.attach(ctx, S(model), recall(ctx, req.Private, &resp.Diagnostics), &resp.Diagnostics)
+	if errors.Is(err, snowflake.ErrGone) || failed(&resp.Diagnostics, "Cannot destroy "+r.name, err) {
+		return
+	}
+	t.Lock()
+	defer t.Unlock()
+	failed(&resp.Diagnostics, "Cannot destroy "+r.name, S(model).remove(ctx, t))
+}
+
+func (r *settingResource[M, S]) ImportState(ctx context.Context, req resource.ImportStateRequest, resp *resource.ImportStateResponse) {
+	// A first attribute turns the null state into an object of typed nulls.
+	resp.Diagnostics.Append(resp.State.SetAttribute(ctx, path.Root("id"), req.ID)...)
+	model, ok := get[M](ctx, resp.State, &resp.Diagnostics)
+	if !ok {
+		return
+	}
+	if err := parseID(req.ID, S(model)); err != nil {
+		invalidImportID(&resp.Diagnostics, r.name, idForm(S(model)), err)
+		return
+	}
+	if i, ok := setting(S(model)).(importer); ok {
+		i.imported()
+	}
+	(&memory{Importing: true}).store(ctx, resp.Private, &resp.Diagnostics)
+	resp.Diagnostics.Append(resp.State.Set(ctx, model)...)
+}
+
+// attach finds the quota of s. If the quota resource has renamed it without s
+// being updated, as when a run stops half way, s follows it.
+func (r *settingResource[M, S]) attach(ctx context.Context, s S, m *memory, diags *diag.Diagnostics) (target, error) {
+	quota := r.quota(s.base().Quota)
+	err := m.locate(ctx, quota)
+	if name, renamed := r.journal.nameOf(m.QuotaID); renamed && name != quota.Name && err != nil {
+		s.base().Quota, quota = types.StringValue(name.String()), r.snowflake.Quota(name)
+		err = m.locate(ctx, quota)
+	}
+	s.base().ID = idOf(s.base().Quota, s)
+	return target{quota, r.providerData, diags}, err
+}
+
+// occupied takes a copy of the model, as reading changes it.
+func (r *settingResource[M, S]) occupied(ctx context.Context, t target, model M) (bool, error) {
+	if o, ok := setting(S(&model)).(occupant); ok {
+		return o.occupied(ctx, t)
+	}
+	return S(&model).read(ctx, t)
+}
