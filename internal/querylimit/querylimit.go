@@ -72,26 +72,6 @@ type Key struct {
 	Per     Per     `json:"per"`
 }
 
-// ParseKey reads what String writes.
-func ParseKey(text string) (Key, error) {
-	projectText, perText, ok := strings.Cut(text, "/")
-	if !ok {
-		return Key{}, fmt.Errorf("%q does not name a limit; write a project, a slash and PROJECT or USER, such as analytics-prod/USER", text)
-	}
-	project, err := ParseProject(projectText)
-	if err != nil {
-		return Key{}, err
-	}
-	per, err := ParsePer(perText)
-	if err != nil {
-		return Key{}, err
-	}
-	return Key{Project: project, Per: per}, nil
-}
-
-// String returns k in the form analytics-prod/USER.
-func (k Key) String() string { return string(k.Project) + "/" + string(k.Per) }
-
 // Name returns the limit's resource name in the Service Usage API.
 func (k Key) Name() string { return k.Project.MetricName() + "/limits/" + escape(k.Per.LimitID()) }
 

@@ -60,19 +60,21 @@ func TestBytesNeverOverflow(t *testing.T) {
 	}
 }
 
-func TestParseKey(t *testing.T) {
-	for text, want := range map[string]Key{
-		"analytics-prod/USER":    {"analytics-prod", PerUser},
-		"123456789012/project":   {"123456789012", PerProject},
-		"example.com:sales/USER": {"example.com:sales", PerUser},
+func TestParseProjectTakesOnlyWhatIsSafeInAPath(t *testing.T) {
+	for text, valid := range map[string]bool{
+		"analytics-prod": true, "123456789012": true, "example.com:sales": true,
+		"": false, "My Project": false, "..": false, "a?b": false, "projects/sales": false,
 	} {
-		if got, err := ParseKey(text); err != nil || got != want {
-			t.Errorf("ParseKey(%q) = %v, %v; want %v", text, got, err, want)
+		if _, err := ParseProject(text); (err == nil) != valid {
+			t.Errorf("ParseProject(%q): %v", text, err)
 		}
 	}
-	for _, text := range []string{"analytics-prod", "My Project/USER", "../USER", "a?b/USER", "/USER", "sales/TEAM", "projects/sales/USER"} {
-		if got, err := ParseKey(text); err == nil {
-			t.Errorf("ParseKey(%q) = %v, want an error", text, got)
+}
+
+func TestParsePer(t *testing.T) {
+	for text, want := range map[string]Per{"user": PerUser, "PROJECT": PerProject, "TEAM": ""} {
+		if got, err := ParsePer(text); got != want || (err == nil) != (want != "") {
+			t.Errorf("ParsePer(%q) = %q, %v; want %q", text, got, err, want)
 		}
 	}
 }

@@ -109,7 +109,7 @@ func (c *Client) write(ctx context.Context, start func(context.Context) (*servic
 
 // await reads a limit until it shows a change that Google has confirmed.
 func (c *Client) await(ctx context.Context, key querylimit.Key, changed func(Limit) bool) (Limit, error) {
-	late := fmt.Errorf("the change to %s was accepted but does not show after %s; plan again later to see whether it took effect", key, c.timing.readBack)
+	late := fmt.Errorf("the change was accepted but does not show after %s; plan again later to see whether it took effect", c.timing.readBack)
 	return poll(ctx, c.timing, c.timing.readBack, late, func() (Limit, error) { return c.Get(ctx, key) }, changed)
 }
 

@@ -6,11 +6,8 @@
 package google
 
 import (
-	"compress/gzip"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -20,9 +17,8 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/querylimit"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/web"
 )
-
-const maxBody = 16 << 20
 
 // admin is who the server token stands for.
 var admin = engine.BigQueryCaller{Principal: "admin", Admin: true}
@@ -37,11 +33,11 @@ type Deps struct {
 // API serves Google's routes.
 type API struct {
 	engine *engine.Engine
-	token  []byte
+	token  string
 }
 
 // New returns the API, ready to Mount.
-func New(deps Deps) *API { return &API{engine: deps.Engine, token: []byte(deps.Token)} }
+func New(deps Deps) *API { return &API{engine: deps.Engine, token: deps.Token} }
 
 // Mount serves /v1beta1/ and /bigquery/ on the server's root router. It turns
 // off that router's path cleaning, which would redirect names that hold %2F.
@@ -117,19 +113,15 @@ func (a *API) serve(shape func(*apiError) errorBody, handle handler) http.Handle
 }
 
 func (a *API) authenticate(r *http.Request) (engine.BigQueryCaller, error) {
-	refusal := fail(statusUnauthenticated, "Request had invalid authentication credentials. "+
-		"Send the server token, or one from POST /v1/bigquery/tokens, as a bearer token.")
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") || token == "" {
-		return engine.BigQueryCaller{}, refusal
-	}
-	if subtle.ConstantTimeCompare([]byte(token), a.token) == 1 {
+	token := web.Bearer(r)
+	if web.SameSecret(token, a.token) {
 		return admin, nil
 	}
 	return view(a, func(v *engine.View) (engine.BigQueryCaller, error) {
 		caller, ok := v.BigQueryCaller(token)
 		if !ok {
-			return caller, refusal
+			return caller, fail(statusUnauthenticated, "Request had invalid authentication credentials. "+
+				"Send the server token, or one from POST /v1/bigquery/tokens, as a bearer token.")
 		}
 		return caller, nil
 	})
@@ -171,24 +163,16 @@ func (r request) project() (querylimit.Project, error) {
 	return project, nil
 }
 
-// body returns the request's body, unpacked: Google's Java client compresses it.
 func (r request) body() ([]byte, error) {
-	body := http.MaxBytesReader(nil, r.Body, maxBody)
-	if r.Header.Get("Content-Encoding") == "gzip" {
-		unpacked, err := gzip.NewReader(body)
-		if err != nil {
-			return nil, fail(statusInvalid, "The body is not valid gzip: %v.", err)
-		}
-		body = http.MaxBytesReader(nil, unpacked, maxBody)
+	data, err := web.ReadBody(r.Request)
+	if err == nil {
+		return data, nil
 	}
-	data, err := io.ReadAll(body)
-	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return nil, fail(statusTooLarge, "The body is larger than %d MiB.", maxBody>>20)
+	s := statusInvalid
+	if errors.Is(err, web.ErrTooLarge) {
+		s = statusTooLarge
 	}
-	if err != nil {
-		return nil, fail(statusInvalid, "The body could not be read: %v.", err)
-	}
-	return data, nil
+	return nil, fail(s, "Invalid request: %v.", err)
 }
 
 func invalidJSON(err error) error {
@@ -206,7 +190,7 @@ func (n *wireInt) UnmarshalJSON(data []byte) error {
 	}
 	value, err := strconv.ParseInt(strings.Trim(string(data), `"`), 10, 64)
 	if err != nil {
-		return errors.New("an integer field holds something else than a 64-bit whole number")
+		return errors.New("an integer field does not hold a 64-bit whole number")
 	}
 	*n = wireInt(value)
 	return nil
