@@ -1,0 +1,184 @@
+package snowflake
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+const (
+	// usersPerPage is the most rows that SHOW USERS returns.
+	usersPerPage = 10_000
+	// auditSessions is how many users' parameters are read at once.
+	auditSessions = 8
+)
+
+// errUserGone reports that a user is known not to exist.
+var errUserGone = errors.New("the user does not exist")
+
+// CortexCodeKey identifies one Cortex Code daily limit.
+type CortexCodeKey struct {
+	Surface domain.Surface
+	// User is empty for the account's limit.
+	User ident.Name
+}
+
+// CortexCodeLimit is the value of one limit's parameter.
+type CortexCodeLimit struct {
+	CortexCodeKey
+	// Credits is the cap for any 24 hours: -1 for none, 0 to bar the surface.
+	Credits int64
+	// own is false if the value is inherited from the account, or is the default.
+	own bool
+}
+
+// holder returns the level at which a user's parameters, or for no user the
+// account's, are set, and how a statement names that holder.
+func holder(user ident.Name) (level, clause string, mentions []mention) {
+	if user == "" {
+		return "ACCOUNT", "ACCOUNT", nil
+	}
+	return "USER", "USER " + user.SQL(), []mention{named("USERS", user)}
+}
+
+// CortexCodeLimit reads a limit, and reports whether it is set at the level of
+// key. A dropped user's is not.
+func (c *Client) CortexCodeLimit(ctx context.Context, key CortexCodeKey) (credits int64, set bool, err error) {
+	limit, err := c.cortexCodeLimit(ctx, key)
+	if errors.Is(err, errUserGone) {
+		err = nil
+	}
+	return limit.Credits, limit.own, err
+}
+
+// SetCortexCodeLimit sets a limit at the level of key.
+func (c *Client) SetCortexCodeLimit(ctx context.Context, key CortexCodeKey, credits int64) error {
+	return c.alterParameter(ctx, key, "SET "+key.Surface.Parameter()+" = "+intLiteral(credits), func(have CortexCodeLimit) bool {
+		return have.own && have.Credits == credits
+	})
+}
+
+// UnsetCortexCodeLimit removes a limit, so that a user inherits the account's
+// and the account has none.
+func (c *Client) UnsetCortexCodeLimit(ctx context.Context, key CortexCodeKey) error {
+	if _, set, err := c.CortexCodeLimit(ctx, key); !set || err != nil {
+		return err
+	}
+	return c.alterParameter(ctx, key, "UNSET "+key.Surface.Parameter(), func(have CortexCodeLimit) bool { return !have.own })
+}
+
+func (c *Client) alterParameter(ctx context.Context, key CortexCodeKey, change string, done func(CortexCodeLimit) bool) error {
+	_, clause, mentions := holder(key.User)
+	statement := "ALTER " + clause + " " + change
+	writeErr := c.exec(ctx, statement)
+	if Refused(writeErr) {
+		return c.explain(ctx, writeErr, mentions...)
+	}
+	// Reading back also settles whether a statement whose reply was lost has run.
+	have, readErr := c.cortexCodeLimit(ctx, key)
+	if readErr == nil && done(have) {
+		return nil
+	}
+	return cmp.Or(writeErr, readErr, notApplied(statement))
+}
+
+// AccountCortexCodeLimits returns the account's limit for each surface that it has.
+func (c *Client) AccountCortexCodeLimits(ctx context.Context) ([]CortexCodeLimit, error) {
+	return c.showLimits(ctx, "", everySurface)
+}
+
+// UserCortexCodeLimits returns every limit that is set on a user, in the order
+// of the users' names. Snowflake has no such listing, so it costs a statement
+// for each user. It fails rather than leave out a user whom it cannot read.
+func (c *Client) UserCortexCodeLimits(ctx context.Context) ([]CortexCodeLimit, error) {
+	users, err := c.users(ctx)
+	if err != nil {
+		return nil, err
+	}
+	byUser := make([][]CortexCodeLimit, len(users))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(auditSessions)
+	for i, user := range users {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			limits, err := c.showLimits(ctx, user, everySurface)
+			if err != nil && !errors.Is(err, errUserGone) {
+				return fmt.Errorf("user %s: %w", user, err)
+			}
+			byUser[i] = slices.DeleteFunc(limits, func(l CortexCodeLimit) bool { return !l.own })
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	return slices.Concat(byUser...), nil
+}
+
+func (c *Client) users(ctx context.Context) ([]ident.Name, error) {
+	var users []ident.Name
+	for from := ""; ; {
+		page, err := query(ctx, c, "SHOW USERS LIMIT "+intLiteral(usersPerPage)+from, func(r *row) ident.Name { return r.name("NAME") })
+		if err != nil {
+			return nil, c.explain(ctx, err)
+		}
+		users = append(users, page...)
+		if len(page) < usersPerPage {
+			slices.Sort(users)
+			return slices.Compact(users), nil // A page may start with the last name of the one before.
+		}
+		next := " FROM " + literal(page[len(page)-1])
+		if next == from {
+			return nil, errors.New("SHOW USERS returned the same page twice")
+		}
+		from = next
+	}
+}
+
+func (c *Client) cortexCodeLimit(ctx context.Context, key CortexCodeKey) (CortexCodeLimit, error) {
+	limits, err := c.showLimits(ctx, key.User, key.Surface.Parameter())
+	limit, found := find(limits, func(l CortexCodeLimit) bool { return l.Surface == key.Surface })
+	if err == nil && !found {
+		err = fmt.Errorf("this account has no parameter %s; Cortex Code's %s surface may not have reached it yet", key.Surface.Parameter(), key.Surface)
+	}
+	return limit, err
+}
+
+var everySurface = domain.Surface("%").Parameter()
+
+// showLimits reads the limits whose parameters match pattern, of a user or else the account.
+func (c *Client) showLimits(ctx context.Context, user ident.Name, pattern string) ([]CortexCodeLimit, error) {
+	level, clause, mentions := holder(user)
+	limits, err := query(ctx, c, "SHOW PARAMETERS LIKE "+literal(pattern)+" IN "+clause, func(r *row) CortexCodeLimit {
+		surface, known := find(domain.Surfaces[:], func(s domain.Surface) bool { return strings.EqualFold(s.Parameter(), r.text("KEY")) })
+		if !known {
+			return CortexCodeLimit{}
+		}
+		return CortexCodeLimit{CortexCodeKey{surface, user}, r.int("VALUE"), r.text("LEVEL") == level}
+	})
+	if user != "" && isMissing(err) && c.userGone(ctx, user) {
+		return nil, fmt.Errorf("%w: %s", errUserGone, user)
+	}
+	return slices.DeleteFunc(limits, func(l CortexCodeLimit) bool { return l.Surface == "" }), c.explain(ctx, err, mentions...)
+}
+
+// userGone looks for evidence that a user was dropped, not merely hidden:
+// absence from a listing by a role that sees every user.
+func (c *Client) userGone(ctx context.Context, user ident.Name) bool {
+	s, err := c.standing(ctx, "SECURITYADMIN")
+	if err != nil || !s.isOwner {
+		return false
+	}
+	namesakes, err := c.namesakes(ctx, named("USERS", user))
+	return err == nil && !slices.ContainsFunc(namesakes, func(path []ident.Name) bool { return path[0] == user })
+}
