@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"sync"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/querylimit"
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/bigquery"
 )
 
@@ -48,7 +50,8 @@ func googleAttributes() map[string]providerschema.Attribute {
 			MarkdownDescription: "The base URL of the Service Usage API, such as that of a reference server. " +
 				"Defaults to `QUOTA_GOOGLE_ENDPOINT`, then `https://serviceusage.googleapis.com/`. " +
 				"When it is set, the provider never searches for application default credentials.",
-			Optional: true,
+			Optional:   true,
+			Validators: []validator.String{spellingOf("endpoint", bigquery.ParseEndpoint, asString)},
 		},
 	}
 }
@@ -58,8 +61,7 @@ func (m googleModel) config() (bigquery.Config, error) {
 	for _, value := range []types.String{m.GoogleCredentials, m.GoogleAccessToken, m.GoogleQuotaProject, m.GoogleEndpoint} {
 		// Falling back to the environment could reach another account than the one meant.
 		if value.IsUnknown() {
-			return bigquery.Config{}, errors.New("a google_* attribute of the provider is not known until apply; " +
-				"apply what it depends on first, with -target")
+			return bigquery.Config{}, errUnknownSettings
 		}
 	}
 	config := bigquery.Config{
@@ -90,4 +92,35 @@ func newGoogleConnection(model googleModel) *googleConnection {
 		}
 		return bigquery.New(context.Background(), config)
 	})}
+}
+
+func (c *googleConnection) bigQueryLimit(ctx context.Context, key querylimit.Key) (bigquery.Limit, error) {
+	client, err := c.bigQuery()
+	if err != nil {
+		return bigquery.Limit{}, err
+	}
+	limit, err := client.Get(ctx, key)
+	return limit, explainGoogle(err)
+}
+
+// explainGoogle adds the way out to a refusal.
+func explainGoogle(err error) error {
+	var fix string
+	switch {
+	case errors.Is(err, bigquery.ErrUnsafe):
+		fix = "Google refuses to lower a limit by more than 10%, which any step down from unlimited is, or below today's usage. " +
+			"Nothing was changed. If the new limit is what you mean, set force = true on this resource"
+	case errors.Is(err, bigquery.ErrTooHigh):
+		fix = "A project can lower its limit but not raise it above the default, which the quota_bigquery_limits data source shows. " +
+			"Choose a lower daily_limit, or ask Google for more on the console's Quotas page"
+	case errors.Is(err, bigquery.ErrUnauthenticated):
+		fix = "Set google_credentials or google_access_token (GOOGLE_CREDENTIALS or GOOGLE_OAUTH_ACCESS_TOKEN). Access tokens expire, " +
+			"and application default credentials are not used with google_endpoint"
+	case errors.Is(err, bigquery.ErrPermissionDenied):
+		fix = "Check that the project exists and that the credentials have serviceusage.quotas.get and serviceusage.quotas.update " +
+			"on it. A person's credentials also need google_quota_project, with the Service Usage API enabled there"
+	default:
+		return err
+	}
+	return fmt.Errorf("%w\n\n%s", err, fix)
 }

@@ -1,0 +1,117 @@
+package provider
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/hashicorp/terraform-plugin-framework-validators/int64validator"
+	"github.com/hashicorp/terraform-plugin-framework/diag"
+	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/stringplanmodifier"
+	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
+	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
+)
+
+var surfaces = spellingOf("surface", domain.ParseSurface, asString)
+
+type cortexCodeLimitModel struct {
+	ID         types.String `tfsdk:"id"`
+	Surface    types.String `tfsdk:"surface"`
+	User       types.String `tfsdk:"user"`
+	DailyLimit types.Int64  `tfsdk:"daily_limit"`
+}
+
+func newCortexCodeLimitResource() resource.Resource {
+	return &dailyLimitResource[cortexCodeLimitModel, *cortexCodeLimitModel]{
+		resourceBase: resourceBase{name: "quota_cortex_code_limit"},
+		idForm:       "SURFACE, or SURFACE|USER for a user's",
+		schema: schema.Schema{
+			MarkdownDescription: "Caps the credits that each user, or one user, may spend on one Cortex Code surface in any 24 hours. " +
+				"A user's limit beats the account's. Destroying the resource unsets the parameter, so a user inherits the account's " +
+				"limit again. These limits and quotas block independently.",
+			Attributes: map[string]schema.Attribute{
+				"id": schema.StringAttribute{MarkdownDescription: "The import id: `SURFACE` for the account's limit, `SURFACE|USER` for a user's.", Computed: true},
+				"surface": surfaces.required("`CLI`, `SNOWSIGHT` or `DESKTOP`. A change replaces the resource.",
+					stringplanmodifier.RequiresReplace()),
+				"user": names.optional("Name of the user. A change replaces the resource. Default: none, which sets the account's "+
+					"limit for every user who has none of their own.", stringplanmodifier.RequiresReplace()),
+				"daily_limit": schema.Int64Attribute{
+					MarkdownDescription: "Whole estimated credits for each user in a rolling 24 hours, up to 1,000,000,000. " +
+						"`0` bars the surface and `-1` is unlimited.",
+					Required:   true,
+					Validators: []validator.Int64{int64validator.Between(-1, credit.MaxLimit)},
+				},
+			},
+		},
+	}
+}
+
+func cortexCodeID(key snowflake.CortexCodeKey) string {
+	if key.User == "" {
+		return string(key.Surface)
+	}
+	return string(key.Surface) + idSeparator + nameText(key.User)
+}
+
+func (m *cortexCodeLimitModel) key() snowflake.CortexCodeKey {
+	key := snowflake.CortexCodeKey{Surface: validated(domain.ParseSurface, m.Surface)}
+	if !m.User.IsNull() {
+		key.User = validated(ident.ParseName, m.User)
+	}
+	return key
+}
+
+func (m *cortexCodeLimitModel) setID(parts []string) error {
+	var errs [2]error
+	switch len(parts) {
+	case 2:
+		m.User, errs[1] = names.parse(parts[1])
+		fallthrough
+	case 1:
+		m.Surface, errs[0] = surfaces.parse(parts[0])
+	default:
+		return fmt.Errorf("the id has %d parts; put a name that holds %s in double quotes", len(parts), idSeparator)
+	}
+	m.plan(nil)
+	return errors.Join(errs[:]...)
+}
+
+func (m *cortexCodeLimitModel) plan(*cortexCodeLimitModel) {
+	m.ID = types.StringUnknown()
+	if known(m.Surface, m.User) {
+		m.ID = types.StringValue(cortexCodeID(m.key()))
+	}
+}
+
+// read takes an inherited value for none, even if it is the one wanted: it
+// would change with the account's.
+func (m *cortexCodeLimitModel) read(ctx context.Context, data *providerData) (bool, error) {
+	credits, found, err := data.snowflake.CortexCodeLimit(ctx, m.key())
+	m.DailyLimit = types.Int64Value(credits)
+	return found, err
+}
+
+func (m *cortexCodeLimitModel) create(ctx context.Context, data *providerData, diags *diag.Diagnostics) error {
+	switch credits, found, err := data.snowflake.CortexCodeLimit(ctx, m.key()); {
+	case err != nil:
+		return err
+	case found:
+		return takenError{id: text(m.ID), value: fmt.Sprint(credits)}
+	}
+	return m.update(ctx, data, diags)
+}
+
+func (m *cortexCodeLimitModel) update(ctx context.Context, data *providerData, _ *diag.Diagnostics) error {
+	return data.snowflake.SetCortexCodeLimit(ctx, m.key(), m.DailyLimit.ValueInt64())
+}
+
+func (m *cortexCodeLimitModel) remove(ctx context.Context, data *providerData) error {
+	return data.snowflake.UnsetCortexCodeLimit(ctx, m.key())
+}
