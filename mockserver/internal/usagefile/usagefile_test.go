@@ -1,0 +1,190 @@
+package usagefile
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+)
+
+func readAll(file string, options Options) (rows []Row, err error) {
+	err = Read(strings.NewReader(file), options, func(row Row) error {
+		rows = append(rows, row)
+		return nil
+	})
+	return rows, err
+}
+
+func mustRead(t *testing.T, file string, options Options) []Row {
+	t.Helper()
+	rows, err := readAll(file, options)
+	if err != nil {
+		t.Fatalf("reading %q: %v", excerpt(file), err)
+	}
+	return rows
+}
+
+func wantFault(t *testing.T, file string, options Options, want string) {
+	t.Helper()
+	_, err := readAll(file, options)
+	if _, ok := errors.AsType[*Error](err); !ok || !strings.Contains(err.Error(), want) {
+		t.Errorf("got the error %v, want an *Error with %q", err, want)
+	}
+}
+
+func fixture(t testing.TB, name string) string {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join("testdata", name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+func gzipped(text string) string {
+	var out bytes.Buffer
+	w := gzip.NewWriter(&out)
+	_, _ = w.Write([]byte(text))
+	_ = w.Close()
+	return out.String()
+}
+
+var fixtures = []string{"clean.csv", "excel-german.csv", "excel-unicode.txt", "spending-details.jsonl.gz"}
+
+func TestEverySavedFormGivesTheSameRows(t *testing.T) {
+	clean := fixture(t, "clean.csv")
+	lines := strings.SplitAfter(clean, "\n")
+	forms := map[string]string{
+		"byte-order mark":        "\ufeff" + clean,
+		"carriage returns only":  strings.ReplaceAll(clean, "\n", "\r"),
+		"no final line end":      strings.TrimSpace(clean),
+		"spaces after commas":    strings.ReplaceAll(clean, ",", ", "),
+		"every cell quoted":      `"` + strings.NewReplacer(",", `","`, "\n", "\"\n\"").Replace(strings.TrimSpace(clean)) + `"`,
+		"pipes":                  strings.ReplaceAll(clean, ",", "|"),
+		"Excel's separator line": "sep=;\n" + strings.ReplaceAll(clean, ",", ";"),
+		"title with a quote":     "[Draft] The 12\" report\n\n" + clean,
+		"trailing delimiters":    strings.ReplaceAll(clean, "\n", ",,\n"),
+		"NULL as Snowflake":      strings.Replace(clean, ",0,,", `,0,\N,`, 1),
+		"no ENTITY_TYPE":         strings.Replace(clean, "ENTITY_TYPE", "KIND", 1),
+		"two exports joined":     lines[0] + lines[1] + "\ufeff" + lines[0] + strings.Join(lines[2:], ""),
+		"two gzip members":       gzipped(lines[0]+lines[1]) + gzipped(strings.Join(lines[2:], "")),
+		"JSON array": `[
+		  {"usage_hour": 1783069200, "user_name": "ANA", "entity_type": "ai_function", "entity_name": "ai_complete", "credits": "1.234"},
+		  {"usage_hour": 1783072800000, "user_name": "zoë.müller@example.com", "service_type": "SNOWFLAKE_COCO_CLI", "credits": 1.2e-5},
+		  {"usage_hour": "2026-07-04", "entity_type": "AI FUNCTION", "entity_name": "AI_COMPLETE", "credits": 3, "tags": [{"a": 1}]},
+		  {"usage_hour": "2026-07-14T23:00Z", "user_name": "ANA", "entity_type": "CORTEX AGENT", "entity_name": "HELPER", "credits": 1250.5}
+		]`,
+	}
+	for _, name := range fixtures {
+		forms[name] = fixture(t, name)
+	}
+	want := []string{
+		"2026-07-03T09:00:00Z|ANA|AI FUNCTION|AI_COMPLETE|AI_FUNCTIONS|1.234",
+		"2026-07-03T10:00:00Z|zoë.müller@example.com|CORTEX CODE|CORTEX_CODE_CLI|SNOWFLAKE_COCO_CLI|0.000012",
+		"2026-07-04T00:00:00Z||AI FUNCTION|AI_COMPLETE|AI_FUNCTIONS|3",
+		"2026-07-14T23:00:00Z|ANA|CORTEX AGENT|HELPER|CORTEX_AGENTS|1250.5",
+	}
+	for name, file := range forms {
+		t.Run(name, func(t *testing.T) {
+			var got []string
+			for _, r := range mustRead(t, file, Options{}) {
+				got = append(got, fmt.Sprintf("%s|%s|%s|%s|%s|%s", r.At.Format(time.RFC3339), r.User, r.Meter.Domain, r.Meter.Entity, r.Meter.Service, r.Credits))
+			}
+			if diff := cmp.Diff(want, got); diff != "" {
+				t.Error(diff)
+			}
+		})
+	}
+}
+
+const (
+	heading = "USAGE_HOUR,USER_NAME,ENTITY_TYPE,CREDITS\n"
+	goodRow = "2026-07-01T09:00:00Z,ANA,AI FUNCTION,0.5\n"
+	goodObj = `{"USAGE_HOUR":"2026-07-01T09:00:00Z","USER_NAME":"ANA","ENTITY_TYPE":"AI FUNCTION","CREDITS":0.5}` + "\n"
+)
+
+func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
+	zipped := gzipped(heading + strings.Repeat(goodRow, 100))
+	for name, c := range map[string]struct{ file, want string }{
+		"empty":            {" \n\n", "the file is empty"},
+		"workbook":         {"PK\x03\x04rest", "Excel workbook"},
+		"no header":        {goodRow, "line 1: there is no column USAGE_HOUR"},
+		"a column missing": {"July\nUSAGE_HOUR,USER_ID,ENTITY_TYPE,CREDITS\n", "line 2: there is no column USER_NAME;"},
+		"a column twice":   {"CREDITS_SPEND," + heading, "line 1: the columns CREDITS_SPEND and CREDITS mean the same"},
+		"negative":         {"July\n\n" + heading + "\n" + goodRow + "2026-07-01,ANA,AI FUNCTION,-1\n", `line 6, column CREDITS: credits "-1" are negative`},
+		"not a number":     {heading + "2026-07-01,ANA,AI FUNCTION,NaN\n", "line 2, column CREDITS"},
+		"too large":        {heading + "2026-07-01,ANA,AI FUNCTION,1e30\n", "above the maximum"},
+		"no credits":       {heading + "2026-07-01,ANA,AI FUNCTION,\n", "column CREDITS: the credits are missing"},
+		"total row":        {heading + goodRow + ",Total,,0.5\n", "line 3, column USAGE_HOUR: the time is missing"},
+		"unknown domain":   {heading + "2026-07-01,ANA,CORTEX SEARCH,1\n", `line 2, column ENTITY_TYPE: unknown domain "CORTEX SEARCH"`},
+		"unknown service":  {"USAGE_HOUR,USER_NAME,SERVICE_TYPE,CREDITS\n2026-07-01,ANA,PIPE,1\n", `line 2, column SERVICE_TYPE: `},
+		"unknown surface":  {"ENTITY_NAME," + heading + "PHONE,2026-07-01,ANA,CORTEX CODE,1\n", "line 2, column ENTITY_NAME: Unknown Cortex Code surface"},
+		"bare comma":       {heading + "2026-07-01,ANA,AI FUNCTION,1,5\n", "line 2: the row has 5 cells, but the header has 4"},
+		"cut short":        {heading + goodRow + "2026-07-01,ANA", "line 3, column CREDITS: the row ends before"},
+		"open quote":       {heading + goodRow + `2026-07-01,"ANA,AI FUNCTION,1` + "\n" + goodRow, "line 3: a double quote is stray"},
+		"endless quote":    {heading + goodRow + `"` + strings.Repeat(goodRow, 40_000), "line 3: the row is longer than 1 MiB"},
+		"endless title":    {strings.Repeat("x", 2*maxRow), "line 1: the row is longer than 1 MiB"},
+		"mixed encodings":  {heading + "2026-07-01,ZOË,AI FUNCTION,1\n2026-07-01,ZO\xcb,AI FUNCTION,1\n", "line 3: the file mixes UTF-8"},
+		"gzip cut short":   {zipped[:len(zipped)-4], "the gzip data is damaged"},
+		"JSON syntax":      {goodObj + "\n" + `{"CREDITS": 1,}` + "\n", "line 3: the row is not valid JSON"},
+		"JSON cut short":   {goodObj + goodObj[:30], "line 2: the row is cut short"},
+		"JSON array open":  {"[" + goodObj, "cut short"},
+		"JSON after array": {"[" + goodObj + "]\n" + goodObj, "no JSON object"},
+		"JSON key missing": {goodObj + `{"USER_NAME":"ANA","CREDITS":1,"ENTITY_TYPE":"AI FUNCTION"}`, "line 2: there is no column USAGE_HOUR"},
+		"JSON never named": {strings.Replace(goodObj, "USER_NAME", "LOGIN", 1), "there is no column USER_NAME"},
+		"JSON nested":      {"[\n" + goodObj + ",\n" + strings.Replace(goodObj, `"ANA"`, `["ANA"]`, 1) + "]", "line 4, column USER_NAME: the value is neither"},
+		"JSON late fault":  {strings.Repeat(goodObj, 2000) + strings.Replace(goodObj, "0.5", "true", 1), "line 2001, column CREDITS"},
+		"JSON endless":     {goodObj + `{"A":"` + strings.Repeat("x", 2*maxRow), "line 2: the row is longer than 1 MiB"},
+	} {
+		t.Run(name, func(t *testing.T) { wantFault(t, c.file, Options{}, c.want) })
+	}
+}
+
+func TestRowsKnowTheirLine(t *testing.T) {
+	file := "July\r\nNOTE," + heading + "\"two\r\nlines\"," + goodRow + "\r\n," + goodRow
+	if rows := mustRead(t, file, Options{}); len(rows) != 2 || rows[0].Line != 3 || rows[1].Line != 6 {
+		t.Errorf("got %+v, want rows on lines 3 and 6", rows)
+	}
+}
+
+func TestANameEscapedForSpreadsheetsIsRestored(t *testing.T) {
+	rows := mustRead(t, heading+"2026-07-01,'=cmd,AI FUNCTION,1\n2026-07-01,'t Hart,AI FUNCTION,1\n", Options{})
+	if rows[0].User != "=cmd" || rows[1].User != "'t Hart" {
+		t.Errorf("got the users %q and %q", rows[0].User, rows[1].User)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, name := range fixtures {
+		f.Add(fixture(f, name))
+	}
+	f.Add("[" + goodObj + "," + goodObj + "]")
+	f.Add(heading + "03/04/2026 9:00 PM,A,AI FUNCTION,\"1,234\"\n46204.375,B,WAREHOUSE,1e-3\n13/04/2026,,AI GATEWAY,\"0,5\"\n")
+	f.Fuzz(func(t *testing.T, file string) {
+		rows, err := readAll(file, Options{})
+		if _, ok := errors.AsType[*Error](err); err != nil && !ok {
+			t.Fatalf("the error %q is a %T", err, err)
+		}
+		line := 0
+		for _, r := range rows {
+			if r.Line < max(line, 1) || r.Credits < 0 || r.Credits > credit.Max || r.At.Year() < 2000 || r.At.Year() > 2199 || r.Meter.Domain == "" {
+				t.Fatalf("impossible row %+v", r)
+			}
+			line = r.Line
+		}
+		if err == nil && !strings.HasPrefix(file, "\x1f\x8b") {
+			if diff := cmp.Diff(rows, mustRead(t, gzipped(file), Options{})); diff != "" {
+				t.Fatalf("gzip changed the rows: %s", diff)
+			}
+		}
+	})
+}
