@@ -19,7 +19,7 @@ func usageCommand() *cobra.Command {
 		Args: takes(0, "add or import"),
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(usageAddCommand())
+	cmd.AddCommand(usageAddCommand(), usageImportCommand())
 	return cmd
 }
 

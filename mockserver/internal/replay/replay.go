@@ -1,0 +1,166 @@
+// Package replay plays a usage export against an account's quotas on the frozen
+// clock, and reports what they would have done.
+package replay
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usageimport"
+)
+
+// Run replays all of a batch or none of it, and leaves the clock at the last row.
+//
+// The rows of one instant are concurrent: each is judged by the blocks in force
+// when the instant began. The result so depends on no order within an hour,
+// which an export does not record.
+func Run(ctx context.Context, account *engine.Engine, batch *usageimport.Batch) (*Report, error) {
+	report := &Report{}
+	err := account.Update(func(tx *engine.Tx) (err error) {
+		if !tx.Frozen() {
+			return &engine.Error{Code: engine.Invalid, Hint: useNewServer(batch.First()),
+				Message: "A replay moves the clock, but this server follows the wall clock."}
+		}
+		if report.Summary, err = batch.Admit(tx); err != nil {
+			return err
+		}
+		p := &player{tx: tx, batch: batch, summary: &report.Summary, start: tx.Now(), score: newScore(tx)}
+		if err := batch.Each(ctx, p.play); err != nil {
+			return err
+		}
+		return p.finish(report)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return report, nil
+}
+
+// useNewServer names a clock that leaves a policy time to take effect in any profile.
+func useNewServer(first time.Time) string {
+	start := "DATE"
+	if !first.IsZero() {
+		start = first.AddDate(0, 0, -1).Format(time.DateOnly)
+	}
+	return fmt.Sprintf("Use a new server whose clock starts before the first row: "+
+		"quota-server exec --clock %s --init policy.sql -- quota-server usage import FILE --replay", start)
+}
+
+type player struct {
+	tx      *engine.Tx
+	batch   *usageimport.Batch
+	summary *usageimport.Summary
+	score   *score
+	start   time.Time
+
+	// verdict is that on judged, and holds for the like rows that follow it.
+	judged  engine.UsageEvent
+	verdict engine.Verdict
+}
+
+func (p *player) play(event engine.UsageEvent) error {
+	late := event.At.Before(p.tx.Now())
+	if !late {
+		if err := p.moveClock(event.At); err != nil {
+			return err
+		}
+		if err := p.judge(event); err != nil {
+			return err
+		}
+	}
+
+	// A denied row goes into the ledger with no credits, so that its id keeps
+	// a later import of the same file from counting it.
+	recorded := event
+	if !p.verdict.Allowed() {
+		recorded.Credits = 0
+	}
+	switch added, err := p.tx.Record(recorded); {
+	case err != nil:
+		return err
+	case !added:
+		p.summary.Duplicates++
+		return nil
+	case late:
+		return &engine.Error{Code: engine.Invalid, Hint: useNewServer(p.batch.First()), Message: fmt.Sprintf(
+			"The file has a row for %s at %s, but the server's clock is at %s and only moves forward.",
+			event.User, event.At.Format(time.RFC3339), p.tx.Now().Format(time.RFC3339))}
+	case p.verdict.Allowed():
+		p.summary.Accept(event.Credits)
+	default:
+		p.summary.Deny(event.Credits)
+	}
+	p.score.add(event, p.verdict)
+	return nil
+}
+
+func (p *player) moveClock(to time.Time) error {
+	now := p.tx.Now()
+	if to.Equal(now) {
+		return nil
+	}
+	if !to.Before(cycle.Daily.End(now)) {
+		p.score.closeDay()
+	}
+	if !to.Before(cycle.Monthly.End(now)) {
+		p.score.closeMonth()
+	}
+	return p.tx.SetClock(to)
+}
+
+// judge asks once for the rows of one time, user and entity. Asking again would
+// let the first of them count against the rest under a Cortex Code limit.
+func (p *player) judge(event engine.UsageEvent) (err error) {
+	event.ID, event.Credits, event.Meter.Service = "", 0, ""
+	if event != p.judged {
+		p.judged = event
+		p.verdict, err = p.tx.Check(event.User, event.Meter)
+	}
+	return err
+}
+
+func (p *player) finish(report *Report) error {
+	replayed := p.summary.Accepted+p.summary.Denied > 0
+	p.tx.Settle()
+	p.score.closeDay()
+	p.score.closeMonth()
+	if profile := p.tx.Profile(); replayed {
+		// A profile with delays needs a few minutes more for the last rows' blocks to land.
+		if err := p.tx.SetClock(p.tx.Now().Add(profile.BlockLag + profile.SummaryLag)); err != nil {
+			return err
+		}
+	}
+
+	report.Clock, report.Quotas, report.CortexCode = p.tx.Now(), []Quota{}, []Surface{}
+	if replayed {
+		p.score.fill(report)
+		p.addNotes(report)
+	} else if p.summary.Duplicates > 0 {
+		report.Notef("The server had every row already, so there was nothing to replay. %s", useNewServer(p.batch.First()))
+	}
+	return nil
+}
+
+func (p *player) addNotes(r *Report) {
+	r.Notef("This is an estimate. An export holds hourly totals, so an hour's spend is allowed or denied whole, " +
+		"and it cannot show what a blocked user would have done instead.")
+	if len(r.Quotas) == 0 {
+		r.Notef("The account has no quota. Apply a policy before the replay, with --init or with Terraform.")
+	} else if n := p.score.usersInNoQuota(); n > 0 {
+		r.Notef("No quota covers the spend of %s.", usageimport.Count(n, "user"))
+	}
+	if r.Duplicates > 0 {
+		r.Notef("The figures for each quota leave out the rows that the server had already.")
+	}
+	if len(r.Quotas) > 0 && (r.First.Day() != 1 || cycle.Daily.End(r.Last).Day() != 1) {
+		r.Notef("The rows do not span whole months, so the monthly figures and the suggested limits may be too low.")
+	}
+	profile := p.tx.Profile()
+	if wait := max(profile.ConfigDelay, profile.MembershipDelay); r.Duplicates == 0 && r.First.Sub(p.start) < wait {
+		r.Notef("In the profile %s a new policy takes up to %.0f minutes to act, so it may have missed the first rows. Start the clock a day earlier.",
+			profile.Name, wait.Minutes())
+	}
+}

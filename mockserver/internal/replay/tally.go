@@ -1,0 +1,113 @@
+package replay
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+type userSet map[engine.ID]struct{}
+
+type blockKey struct {
+	user  engine.ID
+	cycle cycle.Cycle
+}
+
+// tally gathers the Outcome of one quota or surface. It keeps one figure for
+// each user and day, however many rows there are.
+type tally struct {
+	users        userSet
+	days, months []credit.Amount
+	thisMonth    map[engine.ID]credit.Amount
+	blocks       []*Block
+	latest       map[blockKey]*Block
+}
+
+func newTally() *tally {
+	return &tally{users: userSet{}, thisMonth: map[engine.ID]credit.Amount{}, blocks: []*Block{}, latest: map[blockKey]*Block{}}
+}
+
+func (t *tally) addDay(user engine.ID, wanted credit.Amount) {
+	t.users[user] = struct{}{}
+	t.days = append(t.days, wanted)
+	t.thisMonth[user] = t.thisMonth[user].Plus(wanted)
+}
+
+func (t *tally) closeMonth() {
+	t.months = slices.AppendSeq(t.months, maps.Values(t.thisMonth))
+	clear(t.thisMonth)
+}
+
+func (t *tally) addBlock(b *Block) {
+	t.blocks = append(t.blocks, b)
+	t.latest[blockKey{b.userID, b.Cycle}] = b
+}
+
+func (t *tally) deny(user engine.ID, c cycle.Cycle, credits credit.Amount) {
+	b := t.latest[blockKey{user, c}]
+	b.CreditsDenied = b.CreditsDenied.Plus(credits)
+}
+
+func (t *tally) outcome(v *engine.View) Outcome {
+	o := Outcome{Daily: percentilesOf(t.days), Monthly: percentilesOf(t.months), Blocks: t.blocks}
+	for _, wanted := range t.months {
+		o.CreditsWanted = o.CreditsWanted.Plus(wanted)
+	}
+	blocked := userSet{}
+	for _, b := range t.blocks {
+		b.User, blocked[b.userID], t.users[b.userID] = v.User(b.userID).Label(), struct{}{}, struct{}{}
+		if !b.Until.IsZero() {
+			b.Hours = math.Round(b.Until.Sub(b.Since).Hours()*100) / 100
+		}
+		o.CreditsDenied = o.CreditsDenied.Plus(b.CreditsDenied)
+	}
+	slices.SortFunc(o.Blocks, func(a, b *Block) int {
+		return cmp.Or(a.Since.Compare(b.Since), cmp.Compare(a.User, b.User), cmp.Compare(a.Cycle, b.Cycle))
+	})
+	o.Users, o.UsersBlocked = len(t.users), len(blocked)
+	return o
+}
+
+// quotaTally adds a quota's alerts and messages.
+type quotaTally struct {
+	*tally
+	fired    map[Alert]map[engine.ID]int // by threshold, whose counts are zero
+	messages map[engine.MessageKind]int
+}
+
+func newQuotaTally() *quotaTally {
+	return &quotaTally{tally: newTally(), fired: map[Alert]map[engine.ID]int{}, messages: map[engine.MessageKind]int{}}
+}
+
+func (t *quotaTally) addBreach(user engine.ID, b engine.Breach) {
+	threshold := Alert{Cycle: b.Cycle, Strategy: b.Strategy, Threshold: b.Threshold}
+	if t.fired[threshold] == nil {
+		t.fired[threshold] = map[engine.ID]int{}
+	}
+	t.fired[threshold][user]++
+}
+
+func (t *quotaTally) report(v *engine.View, quota *engine.Quota) Quota {
+	rules := quota.Rules.Latest()
+	q := Quota{
+		Name: quota.Name.String(), Limits: map[cycle.Cycle]int64{}, Enforced: rules.Blocks(),
+		Outcome: t.outcome(v), Alerts: []Alert{}, Messages: t.messages,
+	}
+	maps.Copy(q.Limits, rules.Limits)
+	if len(t.days) > 0 {
+		q.Suggested = suggest(&q.Outcome)
+	}
+	for _, threshold := range rules.Thresholds {
+		alert := Alert{Cycle: threshold.Cycle, Strategy: threshold.Strategy, Threshold: threshold.Percent}
+		for _, times := range t.fired[alert] {
+			alert.Fired, alert.Users = alert.Fired+times, alert.Users+1
+		}
+		q.Alerts = append(q.Alerts, alert)
+	}
+	return q
+}
