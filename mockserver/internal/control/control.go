@@ -46,6 +46,7 @@ func (a *API) Mount(router *mux.Router) {
 		{http.MethodDelete, "/v1/statements", a.serve(a.clearStatements)},
 		{http.MethodPost, "/v1/faults", a.serve(a.addFault)},
 		{http.MethodDelete, "/v1/faults", a.serve(a.clearFaults)},
+		{http.MethodPost, "/v1/bigquery/tokens", a.serve(a.issueBigQueryToken)},
 		{http.MethodGet, "/metrics", a.Metrics.Handler()},
 	} {
 		router.Handle(route.path, a.authorize(route.handler)).Methods(route.method)

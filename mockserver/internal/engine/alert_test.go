@@ -127,3 +127,11 @@ func TestWhatCannotBeSentIsLogged(t *testing.T) {
 	a.expect(a.events(engine.Warning), "QUOTA_USER_NOTIFICATION_SKIPPED")
 	a.expect(a.events(engine.Failure), "QUOTA_ADMIN_EMAIL_UNVERIFIED", "QUOTA_ACTION_FAILED")
 }
+
+func TestWeeklyThresholdFiresWhenTheMonthlyBlockEnds(t *testing.T) {
+	a := newAccount(t, "instant", "2026-07-30") // a Thursday
+	a.create("Q", aiFunctions, limit(cycle.Monthly, 100), limit(cycle.Weekly, 200), enforce(true), threshold(50, cycle.Actual, cycle.Weekly))
+	a.spend("ANA", "100")
+	a.moveTo("2026-08-10")
+	a.expect(a.messages(engine.ThresholdMail), "08-01 00:00:00 threshold ANA 50 ACTUAL")
+}
