@@ -1,6 +1,188 @@
 package engine
 
-// sessionTables are the records of logged-in clients.
-type sessionTables struct{}
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"strconv"
+	"strings"
+	"time"
 
-func (*sessionTables) openSessionTables() []loader { return nil }
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+const (
+	// SessionTokenLife runs on the account's clock, so that a test can force a renewal.
+	SessionTokenLife = time.Hour
+	// MasterTokenLife runs on the wall clock, so that moving the account's clock logs nobody out.
+	MasterTokenLife = 4 * time.Hour
+	// maxSessions is needed because providers log in often and never log out.
+	maxSessions = 10_000
+)
+
+// The ways in which a session's token is refused.
+var (
+	ErrNotAToken     = refuse(Forbidden, "This is not a session token. Log in first.")
+	ErrSessionGone   = refuse(Forbidden, "Session no longer exists.  New login required to access the service.")
+	ErrTokenExpired  = refuse(Forbidden, "Your session has expired. Please login again.")
+	ErrMasterExpired = refuse(Forbidden, "Authentication token has expired.  The user must authenticate again.")
+)
+
+// sessionTables are the records of logged-in clients.
+type sessionTables struct {
+	sessions     table[SessionID, *Session]
+	accessTokens table[digest, *AccessToken]
+}
+
+func (s *sessionTables) openSessionTables() []loader {
+	return []loader{s.sessions.open("session", nil), s.accessTokens.open("access_token", nil)}
+}
+
+// SessionID identifies a Session. It fits a JavaScript number.
+type SessionID int64
+
+// Session is one login.
+type Session struct {
+	ID   SessionID `json:"id"`
+	User ID        `json:"user"`
+	SessionContext
+
+	Token digest `json:"token"`
+	// PreviousToken lets a request that crossed a renewal be told to renew, not that it is logged out.
+	PreviousToken digest    `json:"previous_token,omitempty"`
+	Master        digest    `json:"master"`
+	TokenExpires  time.Time `json:"token_expires"`
+	MasterExpires time.Time `json:"master_expires"`
+}
+
+// SessionContext is what USE, SET and ALTER SESSION change.
+type SessionContext struct {
+	Role ident.Name `json:"role"`
+	// RoleFixed is set if an access token allows no other role.
+	RoleFixed bool       `json:"role_fixed,omitempty"`
+	Warehouse ident.Name `json:"warehouse,omitempty"`
+	// Namespace is empty, a database, or a database and a schema.
+	Namespace  []ident.Name            `json:"namespace,omitempty"`
+	Variables  map[ident.Name]Variable `json:"variables,omitempty"`
+	Parameters map[string]string       `json:"parameters,omitempty"`
+}
+
+// Variable is the value of a session variable, which the engine only keeps.
+type Variable struct {
+	Type string `json:"type"`
+	Text string `json:"text"`
+}
+
+// Tokens are a session's secrets. Only their digests are kept.
+type Tokens struct{ Session, Master string }
+
+func (s *Session) key() SessionID { return s.ID }
+
+// newToken starts with the session's id, which saves an index.
+func (s *Session) newToken() string { return strconv.FormatInt(int64(s.ID), 10) + "." + rand.Text() }
+
+// OpenSession logs in a user whose credentials the caller has checked.
+func (tx *Tx) OpenSession(user ID, context SessionContext) (*Session, Tokens) {
+	tx.makeRoomForSession(user)
+	var random [8]byte
+	rand.Read(random[:])
+	s := &Session{ID: SessionID(binary.BigEndian.Uint64(random[:])>>12 + 1), User: user, SessionContext: context}
+	master := s.newToken()
+	s.Master = digestOf(master)
+	return s, Tokens{Session: tx.issueToken(s), Master: master}
+}
+
+// makeRoomForSession ends the stalest session if it must, the user's own if they have any.
+func (tx *Tx) makeRoomForSession(user ID) {
+	wall := tx.engine.options.Wall()
+	// Until twice its life has passed, a client is told that its master token expired.
+	tx.sessions.deleteWhere(tx, func(s *Session) bool { return wall.Sub(s.MasterExpires) > MasterTokenLife })
+	if len(tx.sessions.rows) < maxSessions {
+		return
+	}
+	var stalest *Session
+	for _, s := range tx.sessions.rows {
+		switch {
+		case stalest == nil, s.User == user && stalest.User != user:
+			stalest = s
+		case (s.User == user) == (stalest.User == user) && s.MasterExpires.Before(stalest.MasterExpires):
+			stalest = s
+		}
+	}
+	tx.CloseSession(stalest.ID)
+}
+
+func (tx *Tx) issueToken(s *Session) string {
+	token := s.newToken()
+	s.PreviousToken, s.Token = s.Token, digestOf(token)
+	s.TokenExpires, s.MasterExpires = tx.now.Add(SessionTokenLife), tx.engine.options.Wall().Add(MasterTokenLife)
+	tx.sessions.put(tx, s)
+	return token
+}
+
+// Session returns a session whose user may still work.
+func (v *View) Session(id SessionID) (*Session, error) {
+	if s := v.sessions.rows[id]; s != nil && v.User(s.User).mayLogIn() {
+		return s, nil
+	}
+	return nil, ErrSessionGone
+}
+
+func (v *View) sessionOf(token string) (*Session, error) {
+	prefix, _, _ := strings.Cut(token, ".")
+	id, err := strconv.ParseInt(prefix, 10, 64)
+	if err != nil {
+		return nil, ErrNotAToken
+	}
+	return v.Session(SessionID(id))
+}
+
+// Authenticate returns the session of a session token. It returns the session
+// with ErrTokenExpired too, since an expired token may still log out.
+func (v *View) Authenticate(token string) (*Session, error) {
+	s, err := v.sessionOf(token)
+	switch wall := v.engine.options.Wall(); {
+	case err != nil:
+		return nil, err
+	case !s.Token.matches(token) && !s.PreviousToken.matches(token):
+		return nil, ErrSessionGone
+	case !s.Token.matches(token), !v.now.Before(s.TokenExpires):
+		return s, ErrTokenExpired
+	case s.MasterExpires.Sub(wall) < MasterTokenLife-SessionTokenLife:
+		// On a frozen clock only this makes a busy client renew before its master token expires.
+		return s, ErrTokenExpired
+	}
+	return s, nil
+}
+
+// RenewSession trades a master token for a new session token, and extends both.
+func (tx *Tx) RenewSession(master string) (*Session, Tokens, error) {
+	s, err := tx.sessionOf(master)
+	switch {
+	case err != nil:
+		return nil, Tokens{}, err
+	case !s.Master.matches(master):
+		return nil, Tokens{}, ErrSessionGone
+	case !tx.engine.options.Wall().Before(s.MasterExpires):
+		return nil, Tokens{}, ErrMasterExpired
+	}
+	renewed := *s
+	return &renewed, Tokens{Session: tx.issueToken(&renewed), Master: master}, nil
+}
+
+// SetSessionContext replaces a session's context, unless the session has ended.
+func (tx *Tx) SetSessionContext(id SessionID, context SessionContext) {
+	if s := tx.sessions.rows[id]; s != nil {
+		changed := *s
+		changed.SessionContext = context
+		tx.sessions.put(tx, &changed)
+	}
+}
+
+// CloseSession logs out.
+func (tx *Tx) CloseSession(id SessionID) { tx.sessions.delete(tx, id) }
+
+// Clone returns a copy whose maps can be written to.
+func (c SessionContext) Clone() SessionContext {
+	c.Variables, c.Parameters = cloneMap(c.Variables), cloneMap(c.Parameters)
+	return c
+}
