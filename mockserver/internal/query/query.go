@@ -4,7 +4,9 @@ package query
 
 import (
 	"context"
+	"iter"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
@@ -23,8 +25,20 @@ type Env interface {
 	Bind(name string) (sqlvalue.Value, bool)
 	// Function finds a function that is not built into this package.
 	Function(name string) (Function, bool)
-	// Table reads any source but a subquery.
-	Table(source syntax.Source) (sqlvalue.Table, error)
+	// Open reads any source but a subquery.
+	Open(source syntax.Source) (Source, error)
+}
+
+// Source is a table whose rows are made as they are read, so that a large view
+// costs memory only for the rows that match.
+type Source struct {
+	Columns []sqlvalue.Column
+	Rows    iter.Seq[[]sqlvalue.Value]
+}
+
+// SourceOf returns a table as a Source.
+func SourceOf(table sqlvalue.Table) Source {
+	return Source{Columns: table.Columns, Rows: slices.Values(table.Rows)}
 }
 
 // Evaluator evaluates the parts of one statement.

@@ -26,9 +26,9 @@ func (session) Variable(name ident.Name) (sqlvalue.Value, error) { return sqlval
 func (session) Bind(name string) (sqlvalue.Value, bool)          { return sqlvalue.Int(7), name == "1" }
 func (session) Function(string) (query.Function, bool)           { return query.Function{}, false }
 
-func (session) Table(syntax.Source) (sqlvalue.Table, error) {
+func (session) Open(syntax.Source) (query.Source, error) {
 	at := sqlvalue.NewTime(sqlvalue.TypeLTZ, time.Date(2026, 3, 2, 1, 0, 0, 0, time.UTC))
-	return sqlvalue.Table{
+	return query.SourceOf(sqlvalue.Table{
 		Columns: []sqlvalue.Column{
 			{Name: "name", Type: sqlvalue.TypeText},
 			{Name: "CREDITS", Type: sqlvalue.TypeNumber, Scale: 2},
@@ -40,7 +40,7 @@ func (session) Table(syntax.Source) (sqlvalue.Table, error) {
 			{sqlvalue.Text("ana"), sqlvalue.Decimal(1025, 2), at},
 			{sqlvalue.Text("bob"), sqlvalue.Decimal(0, 2), at},
 		},
-	}, nil
+	}), nil
 }
 
 func run(ctx context.Context, text string) (sqlvalue.Table, error) {

@@ -2,6 +2,7 @@ package query
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -102,14 +103,15 @@ func (e *Evaluator) Row(s *syntax.Select, width int) ([]sqlvalue.Value, error) {
 	}
 }
 
-func (e *Evaluator) source(from syntax.Source) (sqlvalue.Table, error) {
+func (e *Evaluator) source(from syntax.Source) (Source, error) {
 	switch from := from.(type) {
 	case nil:
-		return sqlvalue.Table{Rows: [][]sqlvalue.Value{{}}}, nil
+		return SourceOf(sqlvalue.Table{Rows: [][]sqlvalue.Value{{}}}), nil
 	case *syntax.Select:
-		return e.Select(from)
+		table, err := e.Select(from)
+		return SourceOf(table), err
 	default:
-		return e.env.Table(from)
+		return e.env.Open(from)
 	}
 }
 
@@ -205,7 +207,7 @@ func (e *Evaluator) sortKey(p *plan, expr syntax.Expr) (compiled, error) {
 	return e.compile(expr, &p.scope)
 }
 
-func (e *Evaluator) scan(p *plan, rows [][]sqlvalue.Value) ([]match, error) {
+func (e *Evaluator) scan(p *plan, rows iter.Seq[[]sqlvalue.Value]) ([]match, error) {
 	var wanted []compiled
 	for i := range p.outputs {
 		wanted = append(wanted, reader(len(p.source)+i))
@@ -215,7 +217,7 @@ func (e *Evaluator) scan(p *plan, rows [][]sqlvalue.Value) ([]match, error) {
 	var matches []match
 	var size int
 	r := &row{scope: &p.scope, values: make([]sqlvalue.Value, len(p.names)), known: make([]bool, len(p.outputs))}
-	for _, source := range rows {
+	for source := range rows {
 		clear(r.known)
 		for i, v := range source {
 			if t, ok := v.(sqlvalue.Time); ok && t.Type() == sqlvalue.TypeLTZ {

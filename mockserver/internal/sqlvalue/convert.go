@@ -12,7 +12,7 @@ import (
 // Cast converts v in a session whose time zone is zone. A NUMBER keeps its decimal places.
 func Cast(v Value, to Type, zone *time.Location) (Value, error) {
 	if to == TypeVariant && v != nil {
-		return Variant{Unwrap(v)}, nil
+		return Variant{Value: Unwrap(v)}, nil
 	}
 	v = Unwrap(v)
 	switch t, isTime := v.(Time); {

@@ -23,7 +23,7 @@ func ParseJSON(text string) (Variant, error) {
 		return Variant{}, sqlerr.New(100069, "22P02", "Error parsing JSON: %v", err)
 	}
 	v, err := fromJSON(document)
-	return Variant{v}, err
+	return Variant{Value: v}, err
 }
 
 func fromJSON(document any) (_ Value, err error) {
@@ -72,6 +72,14 @@ func encode(v Value, indent string) string {
 }
 
 func toJSON(v Value) any {
+	variant, _ := v.(Variant)
+	if object, ok := variant.Value.(Object); ok && variant.KeyOrder != nil {
+		members := make([]string, len(variant.KeyOrder))
+		for i, key := range variant.KeyOrder {
+			members[i] = JSON(Text(key)) + ":" + JSON(object[key])
+		}
+		return json.RawMessage("{" + strings.Join(members, ",") + "}")
+	}
 	switch v := Unwrap(v).(type) {
 	case nil:
 		return nil

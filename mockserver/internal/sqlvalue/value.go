@@ -51,7 +51,11 @@ type (
 	// Object is an OBJECT, whose values are like the elements of an Array.
 	Object map[string]Value
 	// Variant is a VARIANT. Without a Value it is JSON's null, which is not SQL's.
-	Variant struct{ Value Value }
+	Variant struct {
+		Value Value
+		// KeyOrder, if set, lists the keys of an Object in the order to write them.
+		KeyOrder []string
+	}
 )
 
 func (Bool) Type() Type    { return TypeBoolean }
@@ -74,8 +78,8 @@ func (f Float) String() string {
 }
 
 func (v Variant) String() string {
-	if v.Value == nil {
-		return "null"
+	if v.Value == nil || v.KeyOrder != nil {
+		return JSON(v)
 	}
 	return v.Value.String()
 }

@@ -116,7 +116,6 @@ type (
 type Drop struct {
 	Object
 	IfExists bool
-	Restrict bool
 }
 
 // Grant is GRANT or REVOKE: of Privileges on an object or, without any, of
@@ -151,7 +150,7 @@ type ShowParameters struct{ Filter }
 // ShowVariables is SHOW VARIABLES.
 type ShowVariables struct{ Filter }
 
-// ShowGrants is SHOW GRANTS. Relation is ON, TO, OF, or empty for the current user's.
+// ShowGrants is SHOW GRANTS. Relation is ON, TO or OF.
 type ShowGrants struct {
 	Relation string
 	Object

@@ -28,7 +28,7 @@ func mask(script string, depth int) string {
 		}
 		equals = t.is("=")
 		// Staying on covers values that are lists, joined or wrongly quoted.
-		secret = secret && (literal || slices.ContainsFunc([]string{"=", "||", "(", ","}, t.is)) || t.kind == tokenWord && isSecret(t.value)
+		secret = secret && (literal || slices.ContainsFunc([]string{"=", "||", "(", ","}, t.is)) || t.kind == tokenWord && IsSecret(t.value)
 	}
 	return out.String() + script[copied:]
 }
@@ -45,8 +45,8 @@ func holdsSecret(t token, depth int) bool {
 // maxStatementNesting bounds the work of Mask: deeper strings are hidden whole.
 const maxStatementNesting = 4
 
-// isSecret reports whether a property or variable, named in upper case, holds a secret.
-func isSecret(name string) bool {
+// IsSecret reports whether a property or variable, named in upper case, holds a secret.
+func IsSecret(name string) bool {
 	if name == "MUST_CHANGE_PASSWORD" {
 		return false
 	}

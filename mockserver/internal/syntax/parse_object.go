@@ -257,8 +257,7 @@ func (p *parser) comment() Statement {
 func (p *parser) drop() Statement {
 	kind := p.kind("DROP")
 	d := &Drop{IfExists: p.accept("IF", "EXISTS"), Object: p.object(kind)}
-	if (kind == Database || kind == Schema) && !p.accept("CASCADE") {
-		d.Restrict = p.accept("RESTRICT")
-	}
+	// The two differ only over foreign keys, and there are no tables.
+	_ = (kind == Database || kind == Schema) && (p.accept("CASCADE") || p.accept("RESTRICT"))
 	return d
 }

@@ -141,7 +141,7 @@ func (p *parser) show() Statement {
 
 func (p *parser) showGrants() Statement {
 	if !p.atAny("ON", "TO", "OF") {
-		return &ShowGrants{}
+		return &ShowGrants{Relation: "TO", Object: Object{Kind: User}}
 	}
 	s := &ShowGrants{Relation: p.word()}
 	if s.Relation == "ON" {

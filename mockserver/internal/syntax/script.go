@@ -13,6 +13,14 @@ type Piece struct {
 	Start Pos
 }
 
+// Locate turns a place in the piece into one in the script. No place means the piece's start.
+func (p Piece) Locate(pos Pos) Pos {
+	if pos.Line <= 1 {
+		return Pos{Line: p.Start.Line, Column: p.Start.Column + pos.Column}
+	}
+	return Pos{Line: p.Start.Line + pos.Line - 1, Column: pos.Column}
+}
+
 // Split yields the statements of a script. A scripting block stays in one
 // piece, whatever semicolons it holds.
 func Split(script string) iter.Seq[Piece] {
