@@ -27,8 +27,10 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/fault"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/metrics"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlexec"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/statementlog"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/store"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/wire"
 )
 
 // Server is a running server.
@@ -129,7 +131,11 @@ func (s *Server) openAccount(o *Options, routes []engine.Route) (_ *engine.Engin
 		}
 		return account, nil
 	}
-	// INIT
+	if o.InitSQL != "" {
+		if err := sqlexec.New(account).RunScript(context.Background(), engine.AdminUser, o.InitSQL); err != nil {
+			return nil, fmt.Errorf("the init script failed at %w", err)
+		}
+	}
 	return account, db.SetDraft(false)
 }
 
@@ -141,6 +147,9 @@ func (s *Server) mount(account *engine.Engine, o *Options) {
 	(&control.API{
 		Engine: account, Token: s.access.Token, Statements: statements, Faults: faults, Metrics: measure, Logger: o.Logger,
 	}).Mount(s.router)
+	snowflake := wire.New(wire.Deps{Engine: account, Token: s.access.Token, Statements: statements, Faults: faults, Logger: o.Logger})
+	snowflake.Mount(s.router)
+	s.onClose(snowflake.Close)
 	s.console = console.New(console.Options{Engine: account, Token: s.access.Token, Secure: o.TLSCert != "", Hosts: o.Hosts})
 	s.console.Mount(s.router)
 }

@@ -1,0 +1,136 @@
+package wire
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/web"
+)
+
+// identity is who a client has proved to be.
+type identity struct {
+	user *engine.User
+	// onlyRole is set if the credential allows no other.
+	onlyRole ident.Name
+}
+
+func (s *Server) identify(c credentials) (identity, error) {
+	switch authenticator := cmp.Or(strings.ToUpper(c.Authenticator), byPassword); authenticator {
+	case byPassword:
+		return s.checkPassword(c)
+	case byAccessToken, byOAuth:
+		return s.checkAccessToken(c)
+	case byKeyPair:
+		return s.checkKeyPair(c)
+	case byServerToken:
+		return s.checkServerToken(c)
+	default:
+		return identity{}, refuse(http.StatusOK, codeLoginFailed, "quota-server does not implement the authenticator %.60s. "+
+			"Use a password, %s, %s or %s.", authenticator, byKeyPair, byAccessToken, byOAuth)
+	}
+}
+
+func (s *Server) isServerToken(secret string) bool { return web.SameSecret(secret, s.deps.Token) }
+
+// userLoggingIn returns nil for a name that cannot log in.
+func (s *Server) userLoggingIn(name string) (u *engine.User, err error) {
+	err = s.deps.Engine.View(func(v *engine.View) error {
+		u = v.UserLoggingIn(name)
+		return nil
+	})
+	return u, err
+}
+
+func (s *Server) checkPassword(c credentials) (identity, error) {
+	// The server token is ADMIN's password whatever else is set, so that nobody is locked out.
+	if strings.EqualFold(c.LoginName, string(engine.AdminUser)) && s.isServerToken(c.Password) {
+		return s.checkServerToken(credentials{LoginName: string(engine.AdminUser), Token: c.Password})
+	}
+	u, err := s.userLoggingIn(c.LoginName)
+	if err != nil {
+		return identity{}, err
+	}
+	if known := cmp.Or(u, &engine.User{}); engine.PasswordMatches(known.PasswordHash, c.Password) && known.Properties["TYPE"] != "SERVICE" {
+		return identity{user: u}, nil
+	}
+	return identity{}, refuse(http.StatusOK, codeLoginFailed, "Incorrect username or password was specified.")
+}
+
+func (s *Server) checkServerToken(c credentials) (who identity, err error) {
+	if !s.isServerToken(c.Token) {
+		return who, refuse(http.StatusUnauthorized, codeLoginFailed, "The server token is wrong.")
+	}
+	err = s.deps.Engine.View(func(v *engine.View) error {
+		if who.user, err = v.FindUser(ident.Name(c.LoginName)); err == nil && who.user.Disabled {
+			return refuse(http.StatusOK, codeLoginFailed, "The user %s is disabled.", who.user.Name)
+		}
+		return err
+	})
+	return who, err
+}
+
+func (s *Server) checkAccessToken(c credentials) (who identity, err error) {
+	err = s.deps.Engine.View(func(v *engine.View) error {
+		if token := v.AccessToken(c.Token); token != nil {
+			who = identity{user: v.User(token.User), onlyRole: token.Role}
+		} else if s.isServerToken(c.Token) {
+			who.user = v.UserNamed(engine.AdminUser)
+		}
+		if who.user == nil || c.LoginName != "" && !strings.EqualFold(c.LoginName, who.user.LoginName()) {
+			return refuse(http.StatusOK, codeLoginFailed, "Programmatic access token is invalid. It may have expired, or belong to another user.")
+		}
+		return nil
+	})
+	return who, err
+}
+
+const (
+	// maxJWTLife is how long after it was issued Snowflake takes a JWT, whatever its expiry.
+	maxJWTLife   = time.Hour
+	maxClockSkew = time.Minute
+)
+
+// checkKeyPair takes a JWT whose subject is ACCOUNT.USER and whose issuer adds the key's fingerprint.
+func (s *Server) checkKeyPair(c credentials) (who identity, err error) {
+	var claims jwt.RegisteredClaims
+	parser := jwt.NewParser(jwt.WithValidMethods([]string{"RS256"}), jwt.WithoutClaimsValidation())
+	_, err = parser.ParseWithClaims(c.Token, &claims, func(*jwt.Token) (any, error) {
+		_, loginName, _ := strings.Cut(claims.Subject, ".")
+		if who.user, err = s.userLoggingIn(loginName); who.user == nil {
+			return nil, errors.Join(err, errors.New("no such user"))
+		}
+		for _, property := range engine.PublicKeyProperties {
+			key, fingerprint, err := engine.ParsePublicKey(who.user.Properties[property])
+			if err == nil && claims.Issuer == claims.Subject+"."+fingerprint {
+				return key, nil
+			}
+		}
+		return nil, errors.New("no such key")
+	})
+	// Clients sign by their own clocks, so the account's plays no part.
+	now, issued, expires := time.Now(), claimedTime(claims.IssuedAt), claimedTime(claims.ExpiresAt)
+	if err != nil || !now.Before(expires) || now.Sub(issued) > maxJWTLife || issued.Sub(now) > maxClockSkew {
+		return identity{}, refuse(http.StatusOK, codeBadKeyPair, "JWT token is invalid. Check the user's name, their RSA_PUBLIC_KEY and the client's clock.")
+	}
+	return who, nil
+}
+
+// claimedTime allows for the Node.js driver, which counts in milliseconds.
+func claimedTime(claim *jwt.NumericDate) time.Time {
+	const firstInMilliseconds = 1e11 // the year 5138 in seconds, 1973 in milliseconds
+	switch {
+	case claim == nil:
+		return time.Time{}
+	case claim.Unix() >= firstInMilliseconds:
+		return time.UnixMilli(claim.Unix())
+	default:
+		return claim.Time
+	}
+}

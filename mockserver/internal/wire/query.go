@@ -1,0 +1,208 @@
+package wire
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/google/uuid"
+	"github.com/gorilla/mux"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/fault"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlerr"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlexec"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlvalue"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/statementlog"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/syntax"
+)
+
+// maxStatements is well below the number of results that are kept, so that a
+// client can still fetch the first when the last has run.
+const maxStatements = 5000
+
+// submission is one request to run SQL.
+type submission struct {
+	queryRequest
+	server  *Server
+	session engine.SessionID
+	// state is the session's before the statement that is running.
+	state sessionState
+	// fresh is the last result, if this submission ran it.
+	fresh *sqlexec.Result
+}
+
+func (s *Server) query(r *http.Request, session engine.SessionID) (_ any, err error) {
+	sub := &submission{server: s, session: session}
+	if err := decode(r, &sub.queryRequest); err != nil {
+		return nil, err
+	}
+	if sub.state, err = s.state(session); err != nil {
+		return nil, err
+	}
+	injected, _ := s.deps.Faults.Match(sub.Text)
+	if injected.Mode == fault.Unavailable {
+		refused := refuse(http.StatusServiceUnavailable, sqlexec.NumberInternal, "Service unavailable: a fault was injected through /v1/faults.")
+		sub.record(sub.Text, 0, refused.err)
+		return nil, refused
+	}
+	key := keyOf(session, cmp.Or(r.URL.Query().Get("requestId"), uuid.NewString()))
+	o, err := s.requests.once(s.running, r.Context(), key, func(ctx context.Context) outcome { return sub.run(ctx, injected) })
+	switch {
+	case err != nil:
+		return nil, err
+	case injected.Mode == fault.DropReply:
+		return nil, errDropReply
+	default:
+		return sub.reply(o)
+	}
+}
+
+func (sub *submission) run(ctx context.Context, injected fault.Fault) outcome {
+	pieces, multiple, errSplit := sub.split()
+	binds, errBinds := decodeBindings(sub.Bindings)
+	var errInjected error
+	if injected.Mode == fault.Error {
+		errInjected = sqlerr.New(sqlexec.NumberInternal, "XX000", "SQL execution internal error: a fault was injected through /v1/faults.")
+	}
+	if err := cmp.Or(errInjected, errSplit, errBinds, sleep(ctx, injected.Delay)); err != nil {
+		o := outcome{queryID: uuid.NewString(), err: sqlexec.SQLError(err)}
+		sub.record(sub.Text, 0, o.err)
+		return o
+	}
+	if multiple {
+		return sub.runAll(ctx, pieces)
+	}
+	return sub.runOne(ctx, pieces[0], binds)
+}
+
+// split returns the request's statements, and whether the client expects a list of results.
+func (sub *submission) split() (pieces []syntax.Piece, multiple bool, err error) {
+	for piece := range syntax.Split(sub.Text) {
+		if pieces = append(pieces, piece); len(pieces) > maxStatements {
+			return nil, false, sqlerr.Limit("A request has at most %d statements. Send the script in parts.", maxStatements)
+		}
+	}
+	wanted := cmp.Or(sub.Parameters.StatementCount.String(), sub.state.statementCount)
+	switch {
+	case sub.Async || sub.DescribeOnly:
+		return nil, false, sqlerr.Unsupported("asynchronous and describe-only requests", "Run the statement and wait for it.")
+	case len(pieces) == 0:
+		return nil, false, sqlerr.Compilation(900, "42000", "Empty SQL statement.")
+	case wanted != "0" && wanted != strconv.Itoa(len(pieces)):
+		return nil, false, sqlerr.New(8, "0A000", "Actual statement count %d did not match the desired statement count %.20s. "+
+			"Set MULTI_STATEMENT_COUNT to 0 to allow any number.", len(pieces), wanted)
+	case len(pieces) > 1 && len(sub.Bindings) > 0:
+		return nil, false, sqlerr.Unsupported("binds in a multi-statement request", "Send the statements one by one.")
+	}
+	return pieces, len(pieces) > 1, nil
+}
+
+func (sub *submission) runOne(ctx context.Context, piece syntax.Piece, binds map[string]sqlvalue.Value) outcome {
+	sub.fresh = sub.server.executor.Run(ctx, sub.session, piece.Text, binds)
+	sub.record(piece.Text, len(sub.fresh.Rows), sub.fresh.Err)
+	o := outcome{queryID: sub.fresh.ID}
+	if failure := sub.fresh.Err; failure != nil {
+		located := *failure
+		o.err = located.At(piece.Locate(failure.Pos))
+	}
+	// A statement can end its own session, and its client must still get the reply.
+	if state, err := sub.server.state(sub.session); err == nil {
+		sub.state = state
+	}
+	return o
+}
+
+// runAll stops at the first failure. As in Snowflake, what ran before it stays done.
+func (sub *submission) runAll(ctx context.Context, pieces []syntax.Piece) outcome {
+	var ids, types []string
+	o := outcome{queryID: uuid.NewString()}
+	for _, piece := range pieces {
+		one := sub.runOne(ctx, piece, nil)
+		if one.err != nil {
+			o.queryID, o.err = one.queryID, one.err
+			o.err.Message = "Execution of multiple statements failed on the statement at line " + strconv.Itoa(piece.Start.Line) + ".\n" + o.err.Message
+			break
+		}
+		ids, types = append(ids, one.queryID), append(types, strconv.Itoa(typeOf(sub.fresh)))
+	}
+	o.ids, o.types = strings.Join(ids, ","), strings.Join(types, ",")
+	return o
+}
+
+func (sub *submission) record(text string, rows int, failure *sqlerr.Error) {
+	entry := statementlog.Entry{SQL: syntax.Mask(text), User: sub.state.user, Role: sub.state.Role, At: sub.state.now, Rows: rows}
+	if failure != nil {
+		entry.Error = failure.Error()
+		if entry.SQL != text {
+			// The message may quote the secret.
+			entry.Error = sqlerr.New(failure.Number, failure.State, "The message is withheld because the statement holds a secret.").Error()
+		}
+	}
+	sub.server.deps.Statements.Record(entry)
+	sub.server.deps.Logger.Debug("statement", "user", entry.User, "role", entry.Role, "sql", entry.SQL, "rows", rows, "error", entry.Error)
+}
+
+func (sub *submission) reply(o outcome) (_ any, err error) {
+	switch {
+	case o.err != nil:
+		return nil, &refusal{status: http.StatusOK, err: o.err, queryID: o.queryID}
+	case o.ids != "":
+		const name = "multiple statement execution"
+		reply := newReply(sub.state, o.queryID, typeMulti, sqlvalue.Scalar(name, sqlvalue.TypeText, sqlvalue.Text("Multiple statements executed successfully.")))
+		reply.ResultIDs, reply.ResultTypes = o.ids, o.types
+		return reply, nil
+	case sub.fresh == nil:
+		if sub.fresh, err = sub.server.executor.Result(sub.session, o.queryID); err != nil {
+			return nil, err
+		}
+	}
+	return newReply(sub.state, o.queryID, typeOf(sub.fresh), sub.fresh.Table), nil
+}
+
+func typeOf(result *sqlexec.Result) int {
+	if result.IsQuery {
+		return typeSelect
+	}
+	return typeOther
+}
+
+func newReply(state sessionState, id string, statementType int, table sqlvalue.Table) queryReply {
+	reply := queryReply{
+		QueryID: id, Format: "json", StatementType: statementType, Parameters: state.parameters,
+		Rows: make([][]*string, len(table.Rows)), Total: len(table.Rows), Returned: len(table.Rows),
+		Role: state.Role, Warehouse: state.Warehouse, Database: state.Database, Schema: state.Schema,
+	}
+	for _, c := range table.Columns {
+		reply.Columns = append(reply.Columns, encodeColumn(c))
+	}
+	for i, row := range table.Rows {
+		reply.Rows[i] = make([]*string, len(row))
+		for j, v := range row {
+			reply.Rows[i][j] = encodeCell(v)
+		}
+	}
+	return reply
+}
+
+func (s *Server) result(r *http.Request, session engine.SessionID) (any, error) {
+	result, errResult := s.executor.Result(session, mux.Vars(r)["id"])
+	state, errState := s.state(session)
+	if err := cmp.Or(errResult, errState); err != nil {
+		return nil, err
+	}
+	return (&submission{state: state, fresh: result}).reply(outcome{queryID: result.ID, err: result.Err})
+}
+
+func (s *Server) abort(r *http.Request, session engine.SessionID) (any, error) {
+	var request struct {
+		RequestID string `json:"requestId"`
+	}
+	if err := decode(r, &request); err != nil {
+		return nil, err
+	}
+	s.requests.abort(keyOf(session, request.RequestID))
+	return nil, nil
+}
