@@ -52,7 +52,7 @@ quotas, counts spend and blocks users, on a clock that you can move.`,
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usageError(cmd, err.Error()) })
-	root.AddCommand(serveCommand(), execCommand(), envCommand(), usageCommand(), clockCommand())
+	root.AddCommand(serveCommand(), execCommand(), envCommand(), sqlCommand(), usageCommand(), clockCommand())
 	return root
 }
 
