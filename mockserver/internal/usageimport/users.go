@@ -1,6 +1,8 @@
 package usageimport
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -48,7 +50,8 @@ func (r *roster) index(spelling string, line int) (uint32, error) {
 	spelling = strings.Clone(spelling) // A cell shares memory with its whole row.
 	name, err := r.resolve(spelling)
 	if err != nil {
-		return 0, &usagefile.Error{Line: line, Column: "USER_NAME", Problem: fmt.Sprintf("%.400v", err)}
+		// The cause alone, since the whole error quotes a cell of any length.
+		return 0, &usagefile.Error{Line: line, Column: "USER_NAME", Problem: cmp.Or(errors.Unwrap(err), err).Error()}
 	}
 	i, ok := r.byName[name]
 	if !ok {

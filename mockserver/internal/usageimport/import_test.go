@@ -1,0 +1,180 @@
+package usageimport
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/store"
+)
+
+const heading = "USAGE_HOUR,USER_NAME,ENTITY_TYPE,ENTITY_NAME,CREDITS\n"
+
+func row(hour int, user, credits string) string {
+	return fmt.Sprintf("2026-07-01 %02d:00:00.000 +0000,%s,AI FUNCTION,AI_COMPLETE,%s\n", hour, user, credits)
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// openAccount has its clock at noon on 1 July.
+func openAccount(t testing.TB, users ...ident.Name) *engine.Engine {
+	db, err := store.Open(t.TempDir(), store.Options{Throwaway: true})
+	must(t, err)
+	account, err := engine.Open(db, engine.Options{Clock: time.Date(2026, 7, 1, 12, 0, 0, 0, time.UTC)})
+	must(t, err)
+	t.Cleanup(func() { must(t, errors.Join(account.Close(), db.Close())) })
+	for _, name := range users {
+		must(t, account.Update(func(tx *engine.Tx) error {
+			_, err := tx.CreateUser(engine.Admin(), name, engine.UserSettings{}, engine.Fail)
+			return err
+		}))
+	}
+	return account
+}
+
+func load(ctx context.Context, account *engine.Engine, file string, options Options) (Summary, error) {
+	batch, err := Stage(ctx, account, strings.NewReader(file), options, &Progress{})
+	if err != nil {
+		return Summary{}, err
+	}
+	defer batch.Close()
+	return batch.Import(ctx, account)
+}
+
+// wantSpend takes each user but ADMIN with their total, as fmt prints a map.
+func wantSpend(t *testing.T, account *engine.Engine, want string) {
+	t.Helper()
+	totals := map[string]credit.Amount{}
+	must(t, account.View(func(v *engine.View) error {
+		for u := range v.Users() {
+			totals[u.Label()] = 0
+		}
+		delete(totals, "ADMIN")
+		return v.HourlySpending(time.Time{}, time.Time{}, func(s engine.Spending) error {
+			totals[s.User.Label()] += s.Credits
+			return nil
+		})
+	}))
+	if got := fmt.Sprint(totals); got != "map["+want+"]" {
+		t.Errorf("the ledger holds %s, want %s", got, want)
+	}
+}
+
+func TestARowCountsOnceAndEqualRowsOfOneFileAllCount(t *testing.T) {
+	account := openAccount(t, "ANA")
+	first := heading + row(9, "ANA", "0.1") + row(10, "ANA", "2") + row(9, "ANA", "0.1") + row(9, "", "7")
+	for _, step := range []struct {
+		name, file           string
+		accepted, duplicates int
+		spend                string
+	}{
+		{"first", first, 3, 0, "ANA:2.2"},
+		{"again", first, 0, 3, "ANA:2.2"},
+		{"another form", "credits_spend;user_name;service_type;entity_name;usage_timestamp\n" +
+			"2,0;ana;AI_FUNCTIONS;ai_complete;2026-07-01T03:00:00-07:00\n1E-01;Ana;AI_FUNCTIONS;AI_COMPLETE;46204,375\n", 0, 2, "ANA:2.2"},
+		{"overlapping", heading + row(10, "ANA", "2") + row(11, "ANA", "2") + strings.Repeat(row(9, "ANA", "0.1"), 3), 2, 3, "ANA:4.3"},
+		{"another entity", strings.Replace(heading+row(10, "ANA", "2"), "AI_COMPLETE", "AI_CLASSIFY", 1), 1, 0, "ANA:6.3"},
+	} {
+		s, err := load(t.Context(), account, step.file, Options{})
+		if err != nil || s.Accepted != step.accepted || s.Duplicates != step.duplicates {
+			t.Errorf("%s: got %+v and the error %v, want %d accepted and %d duplicates", step.name, s, err, step.accepted, step.duplicates)
+		}
+		wantSpend(t, account, step.spend)
+	}
+}
+
+// A change of the ids would make every stored import count a second time.
+func TestIDsNeverChange(t *testing.T) {
+	batch, err := Stage(t.Context(), openAccount(t), strings.NewReader(heading+row(9, "ANA", "0.1")+row(9, "ANA", "0.1")), Options{}, &Progress{})
+	must(t, err)
+	defer batch.Close()
+	var ids []string
+	must(t, batch.Each(t.Context(), func(e engine.UsageEvent) error {
+		ids = append(ids, e.ID)
+		return nil
+	}))
+	if got, want := fmt.Sprintf("%x", ids), "[ff18be1ed46152a00088fb37da1fa5026480c2d72f00 ff18be1ed46152a00088fb37da1fa5026480c2d72f01]"; got != want {
+		t.Errorf("got the ids %s, want %s", got, want)
+	}
+}
+
+func TestSummary(t *testing.T) {
+	file := heading + row(9, "ANA", "1.5") + row(8, "", "0.25") + row(9, "NULL", "1") + "2026-07-01 11:00,BEN,WAREHOUSE,,0\n"
+	s, err := load(t.Context(), openAccount(t, "ANA"), file, Options{CreateUsers: true})
+	must(t, err)
+	const want = `Read 4 rows of 2 users, from 2026-07-01 09:00 to 2026-07-01 11:00 UTC.
+Imported 2 rows, 1.5 credits.
+Skipped 2 rows with no user, 1.25 credits, which no quota counts.
+Created 1 user.
+`
+	if s.Text() != want || len(s.Notes) != 2 || !strings.Contains(s.Notes[0], "read as UTC (1 row)") {
+		t.Errorf("got\n%s%q\nwant\n%swith notes on the zone and the created user", s.Text(), s.Notes, want)
+	}
+}
+
+func TestNamesMatchExactlyThenInAnyCaseThenAsInSQL(t *testing.T) {
+	account := openAccount(t, "ANA", "ana", "BEN@EXAMPLE.COM")
+	file := heading + row(9, "ANA", "1") + row(9, "ana", "2") + row(9, "Ana", "4") + row(9, "ben@example.com", "8") +
+		row(9, "cy", "16") + row(9, "CY", "16") + row(9, "dee@example.com", "64")
+	_, err := load(t.Context(), account, file, Options{CreateUsers: true})
+	must(t, err)
+	wantSpend(t, account, "ANA:5 BEN@EXAMPLE.COM:8 CY:32 ana:2 dee@example.com:64")
+}
+
+func TestARefusedFileImportsNothing(t *testing.T) {
+	good := heading + row(9, "ANA", "1") + row(9, "BEN", "1")
+	for name, c := range map[string]struct {
+		file        string
+		createUsers bool
+		want        string
+	}{
+		"unknown users": {good + row(9, "cy", "1"), false, "lacks 2 users of the file: BEN (line 3), CY (line 4). Create them with CREATE USER, or pass --create-users."},
+		"bad last row":  {good + row(9, "ANA", "x"), true, "line 4, column CREDITS"},
+		"bad name":      {good + row(9, strings.Repeat("n", 999), "1"), true, "line 4, column USER_NAME: a name has at most 255 characters"},
+		"future row":    {good + row(13, "ANA", "1"), true, "line 4 is dated 2026-07-01T13:00:00Z, but the server's clock is at 2026-07-01T12:00:00Z. Pass --replay"},
+		"overflow":      {good + strings.Repeat(row(10, "ANA", "1e9"), 10), true, "would leave the range"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			account := openAccount(t, "ANA")
+			if _, err := load(t.Context(), account, c.file, Options{CreateUsers: c.createUsers}); err == nil || !strings.Contains(err.Error(), c.want) {
+				t.Errorf("got the error %v, want %q", err, c.want)
+			}
+			wantSpend(t, account, "ANA:0")
+		})
+	}
+}
+
+func TestAnAbandonedImportIsRolledBack(t *testing.T) {
+	account, progress := openAccount(t, "ANA"), &Progress{}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	batch, err := Stage(ctx, account, strings.NewReader(heading+strings.Repeat(row(9, "ANA", "1"), 2*stride)), Options{}, progress)
+	must(t, err)
+	defer batch.Close()
+	cancel()
+	if _, err := batch.Import(ctx, account); !errors.Is(err, context.Canceled) || progress.String() != "Recording 8192 rows: 50%" {
+		t.Errorf("got the error %v at %q, want a cancellation half way", err, progress)
+	}
+	wantSpend(t, account, "ANA:0")
+}
+
+func TestMissingScratchSpaceIsExplained(t *testing.T) {
+	missing := filepath.Join(t.TempDir(), "missing")
+	t.Setenv("TMPDIR", missing)
+	t.Setenv("TMP", missing)
+	if _, err := NewTempFile(); engine.CodeOf(err) != engine.Unavailable || !strings.Contains(err.Error(), "TMPDIR") {
+		t.Errorf("got the error %v, want one that names TMPDIR", err)
+	}
+}
