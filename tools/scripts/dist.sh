@@ -37,7 +37,7 @@ for platform; do
   if [[ $os == windows ]]; then
     zip -qjX "$out/${server}_$platform.zip" "$built/quota-server$exe"
   else
-    tar -czf "$out/${server}_$platform.tar.gz" -C "$built" quota-server
+    COPYFILE_DISABLE=1 tar -czf "$out/${server}_$platform.tar.gz" -C "$built" quota-server # or macOS adds ._ files
   fi
 done
 

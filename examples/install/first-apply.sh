@@ -1,0 +1,2 @@
+terraform init
+quota-server exec --init setup.sql -- terraform apply -auto-approve
