@@ -9,11 +9,11 @@ import (
 func TestExcerptKeepsWantedLinesAndFailsWithoutThem(t *testing.T) {
 	const output = "noise\n      ~ daily_limit   = 5000 -> 120\nPlan: 1 to change.\n"
 
-	got, err := excerpt(output, []string{"daily_limit = 5000", "Plan:"})
+	got, err := excerpt(output, []string{"~ daily_limit = 5000", "Plan:"})
 	if want := []string{"~ daily_limit = 5000 -> 120", "Plan: 1 to change."}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v; want %q", got, err, want)
 	}
-	for _, wanted := range [][]string{{"No changes"}, {"Plan:", "daily_limit"}} {
+	for _, wanted := range [][]string{{"No changes"}, {"Plan:", "~ daily_limit"}, {"daily_limit = 5000"}} {
 		if got, err := excerpt(output, wanted); err == nil {
 			t.Errorf("found %q as %q, want an error", wanted, got)
 		}

@@ -18,7 +18,7 @@ func spend(user, credits string) command {
 var story = []scene{
 	{"It is 09:00 UTC on 1 July. examples/quickstart gives each analyst 120 AI credits a day.", []command{
 		typed("terraform", "init"),
-		apply.showing("Resources: 3 added, 0 changed, 0 destroyed", nobodyBlocked),
+		apply.showing("Apply complete! Resources: 3 added, 0 changed, 0 destroyed", nobodyBlocked),
 	}},
 	{"Ana spends past the limit, Ben stays under it, and svc_etl is no analyst.", []command{
 		spend("ana", "130"),
@@ -34,7 +34,7 @@ var story = []scene{
 			"# quota.ai will be updated in-place", "~ daily_limit = 5000 -> 120", "Plan: 0 to add, 1 to change, 0 to destroy"),
 	}},
 	{"Applying restores the limit, and with it the block.", []command{
-		apply.showing("Resources: 0 added, 1 changed, 0 destroyed"),
+		apply.showing("Apply complete! Resources: 0 added, 1 changed, 0 destroyed"),
 		refresh.showing(anaBlocked),
 	}},
 	{"Midnight passes, and Ana is released.", []command{

@@ -14,7 +14,7 @@ type scene struct {
 	commands []command
 }
 
-// A command must succeed, and print a line containing each of shows, in that order.
+// A command must succeed, and print a line that starts with each of shows, in that order.
 // Only those lines reach the reader.
 type command struct {
 	args  []string
@@ -76,13 +76,13 @@ func (t terminal) run(c command) error {
 	return nil
 }
 
-// excerpt returns the lines of output that contain each wanted text in turn, without the
+// excerpt returns the lines of output that start with each wanted text in turn, without the
 // padding that Terraform aligns its columns with.
 func excerpt(output string, wanted []string) ([]string, error) {
 	var found []string
 	for line := range strings.Lines(output) {
 		line = strings.Join(strings.Fields(line), " ")
-		if len(found) < len(wanted) && strings.Contains(line, wanted[len(found)]) {
+		if len(found) < len(wanted) && strings.HasPrefix(line, wanted[len(found)]) {
 			found = append(found, line)
 		}
 	}
