@@ -39,6 +39,7 @@ func (a *API) Mount(router *mux.Router) {
 	}{
 		{http.MethodPost, "/v1/check", a.serve(a.check)},
 		{http.MethodPost, "/v1/usage", a.serve(a.recordUsage)},
+		{http.MethodPost, "/v1/usage/import", a.serveStream(a.importUsage)},
 		{http.MethodGet, "/v1/clock", a.serve(a.readClock)},
 		{http.MethodPost, "/v1/clock", a.serve(a.moveClock)},
 		{http.MethodGet, "/v1/outbox", a.serve(a.outbox)},
@@ -82,8 +83,13 @@ type reply struct {
 func ok(body any) reply { return reply{http.StatusOK, body} }
 
 func (a *API) serve(handle func(*http.Request) (reply, error)) http.Handler {
+	return a.serveStream(func(_ http.ResponseWriter, r *http.Request) (reply, error) { return handle(r) })
+}
+
+// serveStream is serve for a handler that steers its connection while it works.
+func (a *API) serveStream(handle func(http.ResponseWriter, *http.Request) (reply, error)) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		answer, err := handle(r)
+		answer, err := handle(w, r)
 		if err != nil {
 			if answer = problemOf(err).reply(); answer.status >= http.StatusInternalServerError {
 				a.Logger.Error("request failed", "method", r.Method, "path", r.URL.Path, "error", err)

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -19,11 +20,12 @@ func (s *Store) IsEmpty() (empty bool, err error) {
 // discards an unfinished one, so a set-up script that fails or is killed leaves
 // no half-made account behind.
 func (s *Store) SetDraft(draft bool) error {
-	mark := 0
+	mark, synchronous := 0, s.synchronous
 	if draft {
-		mark = draftMark
+		// A draft is worth no fsync per statement; the commit that ends it covers all.
+		mark, synchronous = draftMark, min(synchronous, syncAtCheckpoints)
 	}
-	_, err := s.db.Exec(fmt.Sprintf(`PRAGMA user_version = %d`, mark))
+	_, err := s.writer.conn.ExecContext(context.Background(), fmt.Sprintf(`PRAGMA synchronous = %d; PRAGMA user_version = %d`, synchronous, mark))
 	return err
 }
 

@@ -35,7 +35,15 @@ type Store struct {
 	lock   *flock.Flock
 	db     *sql.DB
 	writer *writer
+
+	synchronous int
 }
+
+// Levels of SQLite's pragma "synchronous". At zero it never waits for the disk.
+const (
+	syncAtCheckpoints = 1
+	syncEachCommit    = 2
+)
 
 // Open opens or creates the database in dir and brings its schema up to date.
 // A database that is damaged, foreign or newer is refused as it is.
@@ -67,10 +75,10 @@ func Open(dir string, options Options) (_ *Store, err error) {
 	if err != nil {
 		return nil, err
 	}
-	synchronous := "synchronous(FULL)"
-	if options.Throwaway {
-		synchronous = "synchronous(OFF)"
+	if !options.Throwaway {
+		s.synchronous = syncEachCommit
 	}
+	synchronous := fmt.Sprintf("synchronous(%d)", s.synchronous)
 	if s.db, err = openDB(path, url.Values{"_pragma": {"busy_timeout(5000)", synchronous, "journal_mode(WAL)"}}); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,147 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/gorilla/mux"
+)
+
+const (
+	token        = "bench-token"
+	bareVariable = "QUOTA_BENCH_BARE"
+	// Late in a month, so that counters hold many days.
+	startTime = "2026-07-31T12:00:00Z"
+)
+
+// process is a server in a process of its own.
+type process struct {
+	cmd *exec.Cmd
+	url string
+}
+
+// start returns once cmd has printed a first line that ends in its URL.
+func (b *bench) start(cmd *exec.Cmd, env string) (*process, error) {
+	cmd.Env, cmd.Stderr = append(os.Environ(), env), os.Stderr
+	out, err := cmd.StdoutPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	p := &process{cmd: cmd}
+	b.processes = append(b.processes, p)
+	line, err := bufio.NewReader(out).ReadString('\n')
+	if err != nil {
+		return nil, fmt.Errorf("%s did not start: %w", cmd.Path, err)
+	}
+	p.url = strings.TrimSpace(line[strings.LastIndex(line, " ")+1:])
+	return p, nil
+}
+
+// serve starts quota-server on the data folder of that name, with fsync on.
+func (b *bench) serve(name, initSQL string) (*process, error) {
+	script := filepath.Join(b.dir, name+".sql")
+	if err := os.WriteFile(script, []byte(initSQL), 0o600); err != nil {
+		return nil, err
+	}
+	return b.start(exec.Command("quota-server", "serve", "--listen", "127.0.0.1:0", "--data", filepath.Join(b.dir, name),
+		"--clock", startTime, "--init", script, "--log-level", "warn"), "QUOTA_SERVER_TOKEN="+token)
+}
+
+func (p *process) kill() {
+	_ = p.cmd.Process.Kill() // It may be gone already.
+	_ = p.cmd.Wait()
+}
+
+// peakMiB returns the most memory that p has had resident.
+func (p *process) peakMiB() (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid))
+	if err != nil {
+		return 0, err
+	}
+	var kib float64
+	_, after, _ := strings.Cut(string(status), "VmHWM:")
+	_, err = fmt.Sscan(after, &kib)
+	return kib / 1024, err
+}
+
+// client returns a command that is pointed at p.
+func (p *process) client(name string, args ...string) *exec.Cmd {
+	cmd := exec.Command(name, args...)
+	cmd.Env = append(os.Environ(), "QUOTA_SERVER_URL="+p.url, "QUOTA_SERVER_TOKEN="+token)
+	return cmd
+}
+
+func run(cmd *exec.Cmd) error {
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("%s: %w\n%s", cmd, err, out)
+	}
+	return nil
+}
+
+var httpClient = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: clients}}
+
+// send returns the reply. A refusal by /v1/check is as good an answer as any.
+func (p *process) send(method, path string, body []byte) ([]byte, error) {
+	request, err := http.NewRequest(method, p.url+path, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Authorization", "Bearer "+token)
+	response, err := httpClient.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	reply, err := io.ReadAll(response.Body)
+	if response.StatusCode != http.StatusOK && response.StatusCode != http.StatusForbidden {
+		return nil, fmt.Errorf("%s %s: %s: %s", method, path, response.Status, reply)
+	}
+	return reply, err
+}
+
+func (b *bench) serveBare() (*process, error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	return b.start(exec.Command(self), bareVariable+"=1")
+}
+
+// serveBare is the baseline: the same router and bodies, and no work.
+func serveBare() error {
+	router := mux.NewRouter()
+	router.Handle("/v1/check", bareHandler[struct{ User, Domain, Entity string }]()).Methods(http.MethodPost)
+	router.Handle("/v1/usage", bareHandler[struct {
+		Events []struct{ ID, User, Domain, Entity, Credits string }
+	}]()).Methods(http.MethodPost)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	fmt.Printf("http://%s\n", listener.Addr())
+	return http.Serve(listener, router)
+}
+
+func bareHandler[Body any]() http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		var body Body
+		if err := json.NewDecoder(r.Body).Decode(&body); err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+			return
+		}
+		w.Header().Set("Content-Type", "application/json")
+		_ = json.NewEncoder(w).Encode(struct{ Allowed bool }{true})
+	}
+}
