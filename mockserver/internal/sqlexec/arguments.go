@@ -54,10 +54,12 @@ func (a *arguments) whole(i int, refusal error) int64 {
 	return 0
 }
 
-// date returns the zero time for NULL.
+// date returns the zero time for NULL, and else noon, so that 0001-01-01 is not taken for NULL.
 func (a *arguments) date(i int) time.Time {
-	t, _ := a.value(i).(sqlvalue.Time)
-	return t.Go()
+	if t, ok := a.value(i).(sqlvalue.Time); ok {
+		return t.Go().Add(12 * time.Hour)
+	}
+	return time.Time{}
 }
 
 func (a *arguments) dateRange() (from, to time.Time) {
