@@ -26,6 +26,7 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/delivery"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/fault"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/google"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/metrics"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlexec"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/statementlog"
@@ -150,6 +151,7 @@ func (s *Server) mount(account *engine.Engine, o *Options) {
 	snowflake := wire.New(wire.Deps{Engine: account, Token: s.access.Token, Statements: statements, Faults: faults, Logger: o.Logger})
 	snowflake.Mount(s.router)
 	s.onClose(snowflake.Close)
+	google.New(google.Deps{Engine: account, Token: s.access.Token}).Mount(s.router)
 	s.console = console.New(console.Options{Engine: account, Token: s.access.Token, Secure: o.TLSCert != "", Hosts: o.Hosts})
 	s.console.Mount(s.router)
 }
