@@ -87,8 +87,9 @@ func (s *Server) start(o *Options) (err error) {
 		return nil
 	})
 
-	s.mount(account, o)
+	snowflake := s.mount(account, o)
 	s.onClose(serve(listener, s.router, o.Logger))
+	s.onClose(snowflake.Close)
 	s.onClose(func() error { return access.Withdraw(o.DataDir) })
 	return access.Announce(o.DataDir, url)
 }
@@ -141,7 +142,7 @@ func (s *Server) openAccount(o *Options, routes []engine.Route) (_ *engine.Engin
 }
 
 // mount puts every adapter on one router, the busiest first.
-func (s *Server) mount(account *engine.Engine, o *Options) {
+func (s *Server) mount(account *engine.Engine, o *Options) *wire.Server {
 	statements, faults, measure := &statementlog.Log{}, &fault.Set{}, metrics.New(account, o.Logger)
 	s.router = mux.NewRouter()
 	s.router.Use(measure.Observe)
@@ -150,10 +151,10 @@ func (s *Server) mount(account *engine.Engine, o *Options) {
 	}).Mount(s.router)
 	snowflake := wire.New(wire.Deps{Engine: account, Token: s.access.Token, Statements: statements, Faults: faults, Logger: o.Logger})
 	snowflake.Mount(s.router)
-	s.onClose(snowflake.Close)
 	google.New(google.Deps{Engine: account, Token: s.access.Token}).Mount(s.router)
 	s.console = console.New(console.Options{Engine: account, Token: s.access.Token, Secure: o.TLSCert != "", Hosts: o.Hosts})
 	s.console.Mount(s.router)
+	return snowflake
 }
 
 func (s *Server) onClose(closer func() error) { s.closers = append(s.closers, closer) }

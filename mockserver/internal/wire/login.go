@@ -2,7 +2,6 @@ package wire
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"net"
 	"net/http"
@@ -65,7 +64,7 @@ func (s *Server) identifySlowly(r *http.Request, c credentials) (identity, error
 	if !ok {
 		return identity{}, refuse(http.StatusOK, codeLoginFailed, "Too many failed logins. Wait a few seconds, then try again.")
 	}
-	if err := sleep(r.Context(), wait); err != nil {
+	if err := s.sleep(r.Context(), wait); err != nil {
 		return identity{}, err
 	}
 	who, err := s.identify(c)
@@ -74,18 +73,6 @@ func (s *Server) identifySlowly(r *http.Request, c credentials) (identity, error
 		s.deps.Logger.Warn("login refused", "login_name", name, "client", host, "reason", err.Error())
 	}
 	return who, err
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	if d == 0 {
-		return nil
-	}
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }
 
 func (s *Server) openSession(user *engine.User, p sqlexec.Preferences) (reply loginReply, err error) {

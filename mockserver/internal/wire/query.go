@@ -49,7 +49,7 @@ func (s *Server) query(r *http.Request, session engine.SessionID) (_ any, err er
 		return nil, refused
 	}
 	key := keyOf(session, cmp.Or(r.URL.Query().Get("requestId"), uuid.NewString()))
-	o, err := s.requests.once(s.running, r.Context(), key, func(ctx context.Context) outcome { return sub.run(ctx, injected) })
+	o, err := s.requests.once(r.Context(), key, func(ctx context.Context) outcome { return sub.run(ctx, injected) })
 	switch {
 	case err != nil:
 		return nil, err
@@ -67,7 +67,7 @@ func (sub *submission) run(ctx context.Context, injected fault.Fault) outcome {
 	if injected.Mode == fault.Error {
 		errInjected = sqlerr.New(sqlexec.NumberInternal, "XX000", "SQL execution internal error: a fault was injected through /v1/faults.")
 	}
-	if err := cmp.Or(errInjected, errSplit, errBinds, sleep(ctx, injected.Delay)); err != nil {
+	if err := cmp.Or(errInjected, errSplit, errBinds, sub.server.sleep(ctx, injected.Delay)); err != nil {
 		o := outcome{queryID: uuid.NewString(), err: sqlexec.SQLError(err)}
 		sub.record(sub.Text, 0, o.err)
 		return o

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"sync"
+	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
@@ -13,6 +14,9 @@ import (
 )
 
 const (
+	// maxRunTime leaves room for the longest injected delay.
+	maxRunTime = 12 * time.Minute
+
 	maxRemembered = 20_000
 	// A request can hold a thousand results' ids, or an error that quotes a long statement.
 	maxRememberedBytes = 16 << 20
@@ -65,9 +69,10 @@ func newRequests() *requests {
 	return r
 }
 
-// once returns the outcome of the request with this key. Unless it has run or
-// is running, it calls run with a child of parent. waiter ends only the waiting.
-func (r *requests) once(parent, waiter context.Context, key requestKey, run func(context.Context) outcome) (outcome, error) {
+// once returns the outcome of the request with this key, and calls run unless it
+// has run or is running. run outlives a broken connection, so that the client's
+// retry can pick up its outcome.
+func (r *requests) once(waiter context.Context, key requestKey, run func(context.Context) outcome) (outcome, error) {
 	r.mu.Lock()
 	if o, ok := r.finished.Get(key); ok {
 		r.mu.Unlock()
@@ -82,7 +87,7 @@ func (r *requests) once(parent, waiter context.Context, key requestKey, run func
 			return outcome{}, waiter.Err()
 		}
 	}
-	ctx, cancel := context.WithCancel(parent)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(waiter), maxRunTime)
 	request := &runningRequest{cancel: cancel, finished: make(chan struct{})}
 	request.outcome.err = sqlerr.New(sqlexec.NumberInternal, "XX000", "SQL execution internal error") // if run panics
 	r.running[key] = request

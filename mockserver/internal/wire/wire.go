@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"time"
 
 	"github.com/gorilla/mux"
 
@@ -41,24 +42,33 @@ type Server struct {
 	executor *sqlexec.Executor
 	requests *requests
 	logins   *throttle
-	// running is the parent of every statement's context: a statement outlives a
-	// broken connection, so that the client's retry can pick up its result.
-	running context.Context
-	stop    context.CancelFunc
+	closing  chan struct{}
 }
 
 // New returns a Server, which needs Close.
 func New(deps Deps) *Server {
 	deps.Logger = cmp.Or(deps.Logger, slog.New(slog.DiscardHandler))
-	s := &Server{deps: deps, executor: sqlexec.New(deps.Engine), requests: newRequests(), logins: newThrottle()}
-	s.running, s.stop = context.WithCancel(context.Background())
-	return s
+	return &Server{deps: deps, executor: sqlexec.New(deps.Engine), requests: newRequests(), logins: newThrottle(), closing: make(chan struct{})}
 }
 
-// Close cancels the statements that still run or wait out a delay.
+// Close refuses the requests that wait out a delay, so that draining need not wait for them.
 func (s *Server) Close() error {
-	s.stop()
+	close(s.closing)
 	return nil
+}
+
+func (s *Server) sleep(ctx context.Context, d time.Duration) error {
+	if d == 0 {
+		return nil
+	}
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-s.closing:
+		return context.Canceled
+	}
 }
 
 // Mount adds the driver's routes to a router.
