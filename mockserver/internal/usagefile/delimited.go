@@ -68,6 +68,9 @@ func findHeader(src *source, text *bufio.Reader) (header, error) {
 		if err != nil && !errors.Is(err, io.EOF) {
 			return header{}, err
 		}
+		if startsJSON.MatchString(candidate) {
+			return header{}, faultAt(line, "the JSON rows begin here, after other text; delete the lines above")
+		}
 		empty = empty && clean(candidate) == ""
 		for _, delimiter := range delimiters {
 			switch h := readHeader(candidate, line, delimiter); {
