@@ -1,0 +1,103 @@
+package control
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httptrace"
+	"net/textproto"
+	"net/url"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usagefile"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usageimport"
+)
+
+func TestImportParameters(t *testing.T) {
+	for query, want := range map[string]string{
+		"":                                    "false false   UTC",
+		"replay&create_users=true":            "true true   UTC",
+		"replay=false&timezone=-07:00":        "false false   -07:00",
+		"date_order=DMY&decimal=comma":        "false false dmy comma UTC",
+		"timezone=Europe/Paris":               "false false   Europe/Paris",
+		"timezone=Local":                      `timezone: "Local" is not a time zone`,
+		"replay=yes":                          `replay: "yes" is not true or false`,
+		"date_order=ymd":                      "use dmy or mdy",
+		"decimal=dot":                         "use point or comma",
+		"create-users=true&create_users=true": "create-users: no such parameter",
+	} {
+		values, _ := url.ParseQuery(query)
+		r, err := parseImportRequest(values)
+		got := fmt.Sprintf("%t %t %s %s %s", r.replay, r.CreateUsers, r.DateOrder, r.Decimal, r.Zone)
+		if err != nil {
+			got = err.Error()
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%q gave %q, want %q", query, got, want)
+		}
+	}
+}
+
+func TestAnUploadOutlastsTheServersReadTimeoutAndSizeLimit(t *testing.T) {
+	const size = 17<<20 + 1
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		var upload bytes.Buffer
+		err := receive(&upload, r, http.NewResponseController(w))
+		fmt.Fprint(w, upload.Len(), err)
+	}))
+	server.Config.ReadHeaderTimeout, server.Config.ReadTimeout = time.Minute, time.Nanosecond
+	server.Start()
+	defer server.Close()
+	response, err := server.Client().Post(server.URL, "text/csv", bytes.NewReader(make([]byte, size)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if got, _ := io.ReadAll(response.Body); string(got) != fmt.Sprint(size, nil) {
+		t.Errorf("the server received %q, want %d bytes and no error", got, size)
+	}
+}
+
+// endlessBody claims to fill every buffer, which costs nothing.
+type endlessBody struct{}
+
+func (endlessBody) Read(p []byte) (int, error) { return len(p), nil }
+
+func TestAnUploadAboveTheLimitIsRefusedWhetherOrNotItSaysItsLength(t *testing.T) {
+	for length, body := range map[int64]io.Reader{usagefile.MaxSize + 1: http.NoBody, -1: endlessBody{}} {
+		request := httptest.NewRequest(http.MethodPost, "/", body)
+		request.ContentLength = length
+		err := receive(io.Discard, request, http.NewResponseController(httptest.NewRecorder()))
+		if err == nil || problemOf(err).status != http.StatusRequestEntityTooLarge {
+			t.Errorf("length %d: got the error %v, want a 413", length, err)
+		}
+	}
+}
+
+func TestImportProgressComesInInterimReplies(t *testing.T) {
+	seen := make(chan string, 100)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		stop := sendProgress(w, &usageimport.Progress{})
+		text := <-seen
+		stop()
+		fmt.Fprint(w, text)
+	}))
+	defer server.Close()
+	ctx := httptrace.WithClientTrace(t.Context(), &httptrace.ClientTrace{Got1xxResponse: func(status int, header textproto.MIMEHeader) error {
+		seen <- fmt.Sprint(status, " ", header.Get(ProgressHeader))
+		return nil
+	}})
+	request, _ := http.NewRequestWithContext(ctx, http.MethodPost, server.URL, nil)
+	response, err := server.Client().Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if got, _ := io.ReadAll(response.Body); string(got) != "102 Reading: 0 rows" || response.Header.Get(ProgressHeader) != "" {
+		t.Errorf("got the interim reply %q and the final header %v", got, response.Header)
+	}
+}
