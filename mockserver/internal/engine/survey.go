@@ -1,0 +1,141 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+)
+
+// Survey visits the Members of several quotas with their Standings, user by
+// user. visit gets an index into quotas, and must not keep or change standings.
+//
+// Asking quota by quota would add up each user's days once for every quota, and
+// test them against scopes that name none of their tags or roles.
+func (v *View) Survey(quotas []*Quota, visit func(quota int, user *User, standings *Standings)) {
+	s := v.newSurvey(quotas)
+	monthStart := cycle.Monthly.Start(v.now)
+	for _, m := range v.roster {
+		if m.Dropped() && m.DroppedAt.Before(monthStart) {
+			continue
+		}
+		membership := m.Membership.at(v.now)
+		s.addUp(m)
+		for _, i := range s.candidates(m.ID, membership) {
+			q := &s.quotas[i]
+			if q.everyone || (!m.Dropped() || q.scope.AllUsers()) && q.scope.covers(m.ID, membership) {
+				visit(i, m.User, s.standings(q, m))
+			}
+		}
+	}
+}
+
+type survey struct {
+	view   *View
+	quotas []surveyed
+	// These hold indexes into quotas.
+	forAll []int
+	byTag  map[TagValue][]int
+	byRole map[ident.Name][]int
+	byUser map[ID][]int
+
+	meterIndex map[ID]int
+	overridden map[ID]bool
+
+	// The rest describes the user in hand.
+	found       []int
+	sums        []meterSums
+	hasOverride bool
+	own         Standings
+}
+
+type surveyed struct {
+	policy
+	everyone  bool
+	monitored []bool // by meterIndex
+	// plain has the quota's own limits, and no override or block.
+	plain Standings
+}
+
+type meterSums struct {
+	meter int
+	spend [len(cycle.All)]credit.Amount
+}
+
+func (v *View) newSurvey(quotas []*Quota) *survey {
+	s := &survey{
+		view: v, byTag: map[TagValue][]int{}, byRole: map[ident.Name][]int{}, byUser: map[ID][]int{},
+		meterIndex: map[ID]int{}, overridden: map[ID]bool{},
+	}
+	for id := range v.metersByID {
+		s.meterIndex[id] = len(s.meterIndex)
+	}
+	for i, quota := range quotas {
+		p := v.policy(quota)
+		q := surveyed{policy: p, monitored: make([]bool, len(s.meterIndex)), plain: p.standings(&member{User: &User{}})}
+		q.everyone = p.scope.AllUsers() && len(p.scope.Excluded)+len(p.scope.ExcludedBy.Tags)+len(p.scope.ExcludedBy.Roles) == 0
+		for id, index := range s.meterIndex {
+			q.monitored[index] = p.rules.monitors(v.metersByID[id])
+		}
+		for _, o := range p.rules.Overrides {
+			s.overridden[o.User] = true
+		}
+		if s.quotas = append(s.quotas, q); p.scope.AllUsers() {
+			s.forAll = append(s.forAll, i)
+			continue
+		}
+		fileUnder(s.byTag, p.scope.Group.Tags, i)
+		fileUnder(s.byRole, p.scope.Group.Roles, i)
+		fileUnder(s.byUser, p.scope.Included, i)
+	}
+	return s
+}
+
+func fileUnder[K comparable](index map[K][]int, keys []K, quota int) {
+	for _, key := range keys {
+		index[key] = append(index[key], quota)
+	}
+}
+
+// candidates returns the quotas that may cover a user, each once.
+func (s *survey) candidates(user ID, m *Membership) []int {
+	s.found = append(s.found[:0], s.byUser[user]...)
+	for tag, value := range m.Tags {
+		s.found = append(s.found, s.byTag[TagValue{tag, value}]...)
+	}
+	for _, role := range m.Roles {
+		s.found = append(s.found, s.byRole[role]...)
+	}
+	slices.Sort(s.found)
+	s.found = append(slices.Compact(s.found), s.forAll...)
+	return s.found
+}
+
+func (s *survey) addUp(m *member) {
+	s.sums, s.hasOverride = s.sums[:0], s.overridden[m.ID]
+	for i := range m.counter {
+		sums := meterSums{meter: s.meterIndex[m.counter[i].Meter]}
+		for c, first := range s.view.cycleStarts() {
+			sums.spend[c] = m.counter[i].since(first)
+		}
+		s.sums = append(s.sums, sums)
+	}
+}
+
+func (s *survey) standings(q *surveyed, m *member) *Standings {
+	if s.hasOverride || slices.ContainsFunc(m.blocks, func(b *Block) bool { return b.Quota == q.ID }) {
+		s.own = q.standings(m)
+		return &s.own
+	}
+	for c := range q.plain {
+		var spend credit.Amount
+		for i := range s.sums {
+			if q.monitored[s.sums[i].meter] {
+				spend += s.sums[i].spend[c]
+			}
+		}
+		q.plain[c].Spend = spend
+	}
+	return &q.plain
+}

@@ -1,0 +1,48 @@
+package engine_test
+
+import (
+	"reflect"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+func TestASurveyAgreesWithAskingQuotaByQuota(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := newPair(t, pick(t, "instant", "current"))
+		steps := p.steps()
+		steps[""] = func(*rapid.T) { p.a.compareSurvey() }
+		t.Repeat(steps)
+
+		// A dropped user is listed until the month ends.
+		p.a.update(func(tx *engine.Tx) error { return tx.DropUser(admin, "ANA") })
+		for _, hours := range []int{1, 31 * 24} {
+			p.advance(hours)
+			p.a.compareSurvey()
+		}
+	})
+}
+
+func (a *account) compareSurvey() {
+	type row struct {
+		user      engine.ID
+		standings engine.Standings
+	}
+	a.ok(a.View(func(v *engine.View) error {
+		quotas := v.Quotas()
+		got, want := make([][]row, len(quotas)), make([][]row, len(quotas))
+		v.Survey(quotas, func(i int, u *engine.User, s *engine.Standings) { got[i] = append(got[i], row{u.ID, *s}) })
+		for i, q := range quotas {
+			for u := range v.Members(q) {
+				standings, _ := v.Standings(q, u.ID)
+				want[i] = append(want[i], row{u.ID, standings})
+			}
+		}
+		if !reflect.DeepEqual(got, want) {
+			a.t.Fatalf("got:\n%v\nwant:\n%v", got, want)
+		}
+		return nil
+	}))
+}
