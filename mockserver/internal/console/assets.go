@@ -21,7 +21,7 @@ var assets embed.FS
 
 // templates holds each page, inside the layout, by its file's name.
 var templates = sync.OnceValue(func() map[string]*template.Template {
-	layout := template.Must(template.New("layout.html").ParseFS(assets, "templates/shared/*.html"))
+	layout := template.Must(template.New("layout.html").Funcs(functions).ParseFS(assets, "templates/shared/*.html"))
 	files, _ := fs.Glob(assets, "templates/*.html") // Only a bad pattern fails.
 	pages := map[string]*template.Template{}
 	for _, file := range files {

@@ -54,7 +54,7 @@ func (c *Console) Mount(router *mux.Router) {
 	router.PathPrefix(root).Handler(c.guard(c.routes()))
 }
 
-func (c *Console) routes() http.Handler {
+func (c *Console) routes() *mux.Router {
 	r := mux.NewRouter()
 	get := func(path string, h handler) {
 		r.Handle(root+path, c.private(h)).Methods(http.MethodGet, http.MethodHead)
@@ -66,7 +66,34 @@ func (c *Console) routes() http.Handler {
 	r.Handle(signInPath, c.public(c.signInByToken)).Methods(http.MethodPost)
 	post("sign-out", c.signOut)
 
-	get("", c.quotaList)
+	const (
+		quota = "quotas/{quota:[0-9]+}"
+		user  = "users/{user:[0-9]+}"
+	)
+	get("", viewing(quotaList))
+	get("quotas/new", viewing(startWizard))
+	post("quotas/new", continueWizard)
+	get(quota, viewing(quotaOverview))
+	get(quota+"/users.csv", viewing(quotaUsersCSV))
+	get(quota+"/history", viewing(blockHistory))
+	get(quota+"/terraform", viewing(terraformPage))
+	get(quota+"/quota.tf", viewing(terraformFile))
+	get(quota+"/enforcement", viewing(enforcementForm))
+	post(quota+"/enforcement", changing(setEnforcement, enforcementForm))
+	get(quota+"/"+user, viewing(userOverview))
+	get(quota+"/"+user+"/spend.csv", viewing(userSpendCSV))
+	get(quota+"/"+user+"/override", viewing(overrideForm))
+	post(quota+"/"+user+"/override", changing(setOverride, overrideForm))
+	get("users", viewing(userList))
+	get(user, viewing(userOverview))
+	get(user+"/spend.csv", viewing(userSpendCSV))
+	get("cortex-code", viewing(cortexCode))
+	get("bigquery", viewing(bigQuery))
+	get("outbox", viewing(outbox))
+	get("events", viewing(events))
+	get("simulate", viewing(simulateForm))
+	post("simulate/clock", changing(moveClock, simulateForm))
+	post("simulate/spend", changing(recordSpend, simulateForm))
 
 	r.NotFoundHandler = c.private(func(*request) (reply, error) { return nil, notFound("There is no page at this address.") })
 	r.MethodNotAllowedHandler = c.private(func(r *request) (reply, error) {

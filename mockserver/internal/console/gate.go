@@ -2,8 +2,6 @@ package console
 
 import (
 	"crypto/rand"
-	"crypto/sha256"
-	"crypto/subtle"
 	"net"
 	"net/http"
 	"net/url"
@@ -12,6 +10,8 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"golang.org/x/time/rate"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/web"
 )
 
 const (
@@ -27,7 +27,7 @@ const (
 // gate decides who is signed in. It goes by real time, not by the account's
 // clock, and forgets everything with the process.
 type gate struct {
-	token  [sha256.Size]byte
+	token  string
 	secure bool
 	now    func() time.Time
 
@@ -48,7 +48,7 @@ type session struct {
 
 func newGate(token string, secure bool, now func() time.Time) *gate {
 	return &gate{
-		token: sha256.Sum256([]byte(token)), secure: secure, now: now,
+		token: token, secure: secure, now: now,
 		sessions: newCache[*session](), codes: newCache[time.Time](), attempts: newCache[*rate.Limiter](),
 	}
 }
@@ -85,7 +85,7 @@ func (g *gate) checkToken(r *http.Request, token string) *problem {
 	if limiter.TokensAt(g.now()) < 1 {
 		return &problem{http.StatusTooManyRequests, "Too many wrong tokens. Wait " + attemptInterval.String() + " and try again."}
 	}
-	if given := sha256.Sum256([]byte(token)); token == "" || subtle.ConstantTimeCompare(given[:], g.token[:]) != 1 {
+	if !web.SameSecret(token, g.token) {
 		limiter.AllowN(g.now(), 1)
 		return &problem{http.StatusUnauthorized, "That is not this server's token."}
 	}

@@ -1,12 +1,61 @@
 package console
 
-import "github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+import (
+	"cmp"
+	"slices"
 
-func (c *Console) quotaList(*request) (reply, error) {
-	var quotas []*engine.Quota
-	err := c.engine.View(func(v *engine.View) error {
-		quotas = v.Quotas()
-		return nil
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+type quotaListPage struct {
+	Count, OverLimit, NoLimit, BlockedUsers int
+
+	List         *listing
+	Kind, Status filter
+	Rows         []*quotaState
+}
+
+func quotaList(r *request, v *engine.View) (page, error) {
+	q := newQuery(r)
+	p := quotaListPage{
+		List:   newListing(q, byName, "users", "blocked"),
+		Kind:   q.filter("type", "Type", option{"", "Any type"}, aiQuota, warehouseQuota),
+		Status: q.filter("status", "Status", option{"", "Any status"}, quotaOnTrack, quotaOverLimit, quotaNoLimit),
+	}
+	if q.err != nil {
+		return page{}, q.err
+	}
+
+	quotas := v.Quotas()
+	states := make([]quotaState, len(quotas))
+	var lastBlocked *engine.User // Each user's quotas come in a row.
+	v.Survey(quotas, func(i int, u *engine.User, standings *engine.Standings) {
+		if _, a := states[i].add(standings); a == blocked && u != lastBlocked {
+			p.BlockedUsers, lastBlocked = p.BlockedUsers+1, u
+		}
 	})
-	return page{template: "quota_list", title: "Quotas", section: "quotas", data: quotas}, err
+	for i, quota := range quotas {
+		state := &states[i]
+		state.Quota = quota
+		status, _ := state.status()
+		switch p.Count++; status {
+		case quotaOverLimit:
+			p.OverLimit++
+		case quotaNoLimit:
+			p.NoLimit++
+		}
+		if p.List.finds(quota.Name.String()) && p.Kind.admits(kindOf(quota).Value) && p.Status.admits(status.Value) {
+			p.Rows = append(p.Rows, state)
+		}
+	}
+
+	slices.SortFunc(p.Rows, func(a, b *quotaState) int {
+		figures := cmp.Compare(a.Users, b.Users)
+		if p.List.Sort == "blocked" {
+			figures = cmp.Compare(a.Blocked(), b.Blocked())
+		}
+		return p.List.order(figures, cmp.Or(cmp.Compare(a.Name.Name, b.Name.Name), cmp.Compare(a.Name.String(), b.Name.String())))
+	})
+	p.Rows = pageOf(p.List, p.Rows, len(p.Rows))
+	return page{template: "quota_list", title: "Quotas", section: "quotas", data: p}, nil
 }

@@ -11,29 +11,20 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 )
 
-// request has its form parsed.
-type request struct {
-	*http.Request
-	console *Console
-	session *session // nil on a public route
-}
-
-type handler func(*request) (reply, error)
-
 type reply interface {
 	write(http.ResponseWriter, *request)
 }
 
 func (c *Console) public(h handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { serve(w, &request{Request: r, console: c}, h) })
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { serve(w, &request{Request: r, engine: c.engine}, h) })
 }
 
 func (c *Console) private(h handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if s := c.gate.sessionOf(r); s != nil {
-			serve(w, &request{Request: r, console: c, session: s}, h)
+			serve(w, &request{Request: r, engine: c.engine, session: s}, h)
 		} else {
-			serve(w, &request{Request: r, console: c}, askToSignIn)
+			serve(w, &request{Request: r, engine: c.engine}, askToSignIn)
 		}
 	})
 }
@@ -90,23 +81,43 @@ type page struct {
 	title    string
 	// section is the entry of the navigation that the page belongs to.
 	section string
+	// problem says why a form is shown again.
+	problem string
 	data    any
+}
+
+func (p page) refused(err error) page {
+	p.status, p.problem = statusOf(err), err.Error()
+	return p
+}
+
+// section is an entry of the navigation. Key also names its icon.
+type section struct{ Key, Path, Label string }
+
+var navigation = []section{
+	{"quotas", "", "Quotas"},
+	{"users", "users", "Users"},
+	{"cortex-code", "cortex-code", "Cortex Code"},
+	{"bigquery", "bigquery", "BigQuery"},
+	{"outbox", "outbox", "Outbox"},
+	{"events", "events", "Events"},
+	{"simulate", "simulate", "Simulate"},
 }
 
 // frame is what the layout shows around a page.
 type frame struct {
-	Title, Section, Notice string
-	SignedIn, Frozen       bool
-	Now                    time.Time
-	Page                   any
+	Title, Section, Notice, Problem string
+	SignedIn, Frozen                bool
+	Now                             time.Time
+	Page                            any
 }
 
 func (p page) write(w http.ResponseWriter, r *request) {
-	f := frame{Title: p.title, Section: p.section, Page: p.data}
+	f := frame{Title: p.title, Section: p.section, Problem: p.problem, Page: p.data}
 	if r.session != nil {
 		f.SignedIn, f.Notice = true, r.session.takeNotice()
 		// If the account cannot be read, the page is the error that says so.
-		_ = r.console.engine.View(func(v *engine.View) error {
+		_ = r.engine.View(func(v *engine.View) error {
 			f.Now, f.Frozen = v.Now(), v.Frozen()
 			return nil
 		})

@@ -44,7 +44,7 @@ func (c *Console) signInByToken(r *request) (reply, error) {
 	if target, _, _ := strings.Cut(next, "?"); !strings.HasPrefix(target, root) || !strings.HasPrefix(path.Clean(target)+"/", root) {
 		next = root
 	}
-	if refusal := c.gate.checkToken(r.Request, strings.TrimSpace(r.PostForm.Get("token"))); refusal != nil {
+	if refusal := c.gate.checkToken(r.Request, r.field("token")); refusal != nil {
 		return signInReply(refusal.status, signInPage{Problem: refusal.message, Next: next}), nil
 	}
 	return redirect{to: next, cookie: c.gate.open(r.Request)}, nil

@@ -1,0 +1,38 @@
+package console
+
+import (
+	"io"
+	"mime"
+	"net/http"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/report"
+)
+
+// download is a file to save.
+type download struct {
+	name, mediaType string
+	content         func(io.Writer) error
+}
+
+func (d download) write(w http.ResponseWriter, _ *request) {
+	w.Header().Set("Content-Type", d.mediaType+"; charset=utf-8")
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": d.name}))
+	_ = d.content(w) // The browser has left.
+}
+
+func csvFile(name string, rows func(*report.CSV)) download {
+	return download{name + ".csv", "text/csv", func(w io.Writer) error {
+		file := report.NewCSV(w)
+		rows(file)
+		return file.Flush()
+	}}
+}
+
+// limitCell is empty where there is no limit.
+func limitCell(limit credit.Amount) string {
+	if limit == 0 {
+		return ""
+	}
+	return limit.String()
+}

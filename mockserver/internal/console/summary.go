@@ -1,0 +1,175 @@
+package console
+
+import (
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+// status says which limits a user has reached. Those of one cycle follow
+// onTrack in the order of cycle.All.
+type status int
+
+const (
+	onTrack status = iota
+	overMonthly
+	overWeekly
+	overDaily
+	overMultiple
+)
+
+var statusOptions = [...]option{
+	onTrack:      {"on-track", "On track"},
+	overMonthly:  {"over-monthly", "Over monthly"},
+	overWeekly:   {"over-weekly", "Over weekly"},
+	overDaily:    {"over-daily", "Over daily"},
+	overMultiple: {"over-multiple", "Over multiple"},
+}
+
+// access says what enforcement has made of a user.
+type access int
+
+const (
+	allowed access = iota
+	overButAllowed
+	blocked
+)
+
+var accessOptions = [...]option{
+	allowed:        {"allowed", "Allowed"},
+	overButAllowed: {"over", "Over, not blocked"},
+	blocked:        {"blocked", "Blocked"},
+}
+
+func classify(standings *engine.Standings) (s status, a access) {
+	for i := range standings {
+		if standings[i].Over() {
+			if a = max(a, overButAllowed); s == onTrack {
+				s = overMonthly + status(i)
+			} else {
+				s = overMultiple
+			}
+		}
+		if standings[i].Block != nil {
+			a = blocked
+		}
+	}
+	return s, a
+}
+
+func (s status) Badge() badge {
+	if s == onTrack {
+		return badge{good, statusOptions[s].Label}
+	}
+	return badge{caution, statusOptions[s].Label}
+}
+
+func (a access) Badge() badge {
+	return badge{[...]tone{neutral, caution, bad}[a], accessOptions[a].Label}
+}
+
+// summary adds up the users of one quota.
+type summary struct {
+	Users    int
+	statuses [len(statusOptions)]int
+	accesses [len(accessOptions)]int
+	cycles   [len(cycle.All)]cycleTotals
+}
+
+type cycleTotals struct {
+	spend, highest credit.Amount
+	// shares is the sum of spend over limit, for those users who have a limit.
+	shares  float64
+	limited int
+}
+
+func (s *summary) add(standings *engine.Standings) (status, access) {
+	st, ac := classify(standings)
+	s.Users++
+	s.statuses[st]++
+	s.accesses[ac]++
+	for i := range standings {
+		t, spend, limit := &s.cycles[i], standings[i].Spend, standings[i].Limit
+		t.spend, t.highest = t.spend.Plus(spend), max(t.highest, spend)
+		if limit > 0 {
+			t.shares += float64(spend) / float64(limit)
+			t.limited++
+		}
+	}
+	return st, ac
+}
+
+func (s *summary) Over() int    { return s.Users - s.statuses[onTrack] }
+func (s *summary) Blocked() int { return s.accesses[blocked] }
+
+// cycleSummary is one cycle of a quota.
+type cycleSummary struct {
+	Cycle                          cycle.Cycle
+	Limit, Total, Average, Highest credit.Amount
+	// Utilization is the users' average, or nil if none of them has a limit.
+	Utilization *meter
+}
+
+// quotaState is a quota with its users added up.
+type quotaState struct {
+	*engine.Quota
+	summary
+}
+
+// Cycles returns a summary for each of cycle.All.
+func (q *quotaState) Cycles() []cycleSummary {
+	all := make([]cycleSummary, len(q.cycles))
+	for i, t := range q.cycles {
+		c := cycle.All[i]
+		all[i] = cycleSummary{
+			Cycle: c, Limit: credit.Whole(q.Rules.Latest().Limits[c]),
+			Total: t.spend, Average: t.spend / credit.Amount(max(q.Users, 1)), Highest: t.highest,
+		}
+		if t.limited > 0 {
+			const roundingError = 1e-9
+			all[i].Utilization = &meter{int64(100*t.shares/float64(t.limited) + roundingError)}
+		}
+	}
+	return all
+}
+
+var (
+	quotaOnTrack   = option{"on-track", "On track"}
+	quotaOverLimit = option{"over", "Over limit"}
+	quotaNoLimit   = option{"no-limit", "No limit"}
+)
+
+func (q *quotaState) status() (option, tone) {
+	switch {
+	case q.Over() > 0:
+		return quotaOverLimit, caution
+	case len(q.Rules.Latest().Limits) == 0:
+		return quotaNoLimit, neutral
+	default:
+		return quotaOnTrack, good
+	}
+}
+
+func (q *quotaState) Status() badge {
+	status, tone := q.status()
+	return badge{tone, status.Label}
+}
+
+var (
+	aiQuota        = option{"ai", "AI"}
+	warehouseQuota = option{"warehouse", "Warehouse"}
+)
+
+// kindOf returns the zero option for a quota that monitors nothing.
+func kindOf(q *engine.Quota) option {
+	switch resources := q.Rules.Latest().Resources; {
+	case len(resources) == 0:
+		return option{}
+	case resources[0].Domain.IsAI():
+		return aiQuota
+	default:
+		return warehouseQuota
+	}
+}
+
+func (q *quotaState) Kind() string { return kindOf(q.Quota).Label }

@@ -1,0 +1,112 @@
+package tfconfig
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/hashicorp/hcl/v2/hclwrite"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+// file is one quota's configuration. All text goes through hclwrite, which
+// escapes quotes and template sequences.
+type file struct {
+	*hclwrite.File
+	view  *engine.View
+	quota *engine.Quota
+	label string
+	taken map[string]bool // addresses
+}
+
+// resource adds a resource block, followed by its import block.
+func (f *file) resource(kind, label, id string) *hclwrite.Body {
+	for base, n := label, 2; f.taken[kind+"."+label]; n++ {
+		label = fmt.Sprint(base, "_", n)
+	}
+	if len(f.taken) > 0 {
+		f.Body().AppendNewline()
+	}
+	f.taken[kind+"."+label] = true
+	resource := f.Body().AppendNewBlock("resource", []string{kind, label}).Body()
+	f.Body().AppendNewline()
+	adoption := f.Body().AppendNewBlock("import", nil).Body()
+	setReference(adoption, "to", kind, label)
+	setText(adoption, "id", id)
+	return resource
+}
+
+// setting adds a resource that depends on the scope. key ends its import id.
+func (f *file) setting(kind, suffix string, key ...any) *hclwrite.Body {
+	id := f.quota.Name.String()
+	for _, part := range key {
+		id += fmt.Sprint("|", part)
+	}
+	b := f.resource(kind, strings.TrimSuffix(f.label+"_"+words(suffix), "_"), id)
+	setReference(b, "quota", "quota_scope", f.label, "quota")
+	return b
+}
+
+var separators = regexp.MustCompile(`[^a-z0-9]+`)
+
+func words(text string) string {
+	return strings.Trim(separators.ReplaceAllString(strings.ToLower(text), "_"), "_")
+}
+
+func identifier(text string) string {
+	if name := words(text); hclsyntax.ValidIdentifier(name) {
+		return name
+	}
+	return words("quota " + text)
+}
+
+func setText[T ~string](b *hclwrite.Body, name string, text T) {
+	b.SetAttributeValue(name, cty.StringVal(string(text)))
+}
+
+func setReference(b *hclwrite.Body, name, root string, attributes ...string) {
+	path := hcl.Traversal{hcl.TraverseRoot{Name: root}}
+	for _, attribute := range attributes {
+		path = append(path, hcl.TraverseAttr{Name: attribute})
+	}
+	b.SetAttributeTraversal(name, path)
+}
+
+func list[T any](items []T, text func(T) string) cty.Value {
+	values := make([]cty.Value, len(items))
+	for i, item := range items {
+		values[i] = cty.StringVal(text(item))
+	}
+	return cty.TupleVal(values)
+}
+
+// setList leaves an empty list out.
+func setList[T any](b *hclwrite.Body, name string, items []T, text func(T) string) {
+	if len(items) > 0 {
+		b.SetAttributeValue(name, list(items, text))
+	}
+}
+
+type field struct{ name, text string }
+
+// setObjects writes a list with one object on each line, which hclwrite would
+// spread over several.
+func setObjects(b *hclwrite.Body, name string, objects [][]field) {
+	if len(objects) == 0 {
+		return
+	}
+	var source strings.Builder
+	for _, fields := range objects {
+		pairs := make([]string, len(fields))
+		for i, f := range fields {
+			pairs[i] = f.name + " = " + string(hclwrite.TokensForValue(cty.StringVal(f.text)).Bytes())
+		}
+		fmt.Fprintf(&source, "{ %s },\n", strings.Join(pairs, ", "))
+	}
+	// Write formats the whole file afresh, so one token can hold it all.
+	b.SetAttributeRaw(name, hclwrite.Tokens{{Type: hclsyntax.TokenIdent, Bytes: []byte("[\n" + source.String() + "]")}})
+}
