@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 )
@@ -35,7 +36,10 @@ func (t *table[K, V]) open(kind string, index func(before, after V)) loader {
 func (t *table[K, V]) load(store Store) error {
 	return store.Records(t.kind, func(value []byte) error {
 		var row V
-		if err := json.Unmarshal(value, &row); err != nil {
+		// An unknown field would be lost at the next write, so it is an error.
+		decoder := json.NewDecoder(bytes.NewReader(value))
+		decoder.DisallowUnknownFields()
+		if err := decoder.Decode(&row); err != nil {
 			return fmt.Errorf("a stored %s: %w", t.kind, err)
 		}
 		t.set(row)
