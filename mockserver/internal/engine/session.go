@@ -16,7 +16,7 @@ const (
 	// MasterTokenLife runs on the wall clock, so that moving the account's clock logs nobody out.
 	MasterTokenLife = 4 * time.Hour
 	// maxSessions is needed because providers log in often and never log out.
-	maxSessions = 10_000
+	maxSessions = 2000
 )
 
 // The ways in which a session's token is refused.

@@ -1,0 +1,102 @@
+package engine_test
+
+import (
+	"errors"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+)
+
+// sessionAccount has a frozen clock, and a wall clock that the test moves.
+type sessionAccount struct {
+	*account
+	elapsed atomic.Int64
+}
+
+func newSessionAccount(t *testing.T) *sessionAccount {
+	a := &sessionAccount{}
+	a.account = openAccount(t, engine.Options{
+		Clock: at("2026-07-01"),
+		Wall:  func() time.Time { return at("2030-01-01").Add(time.Duration(a.elapsed.Load())) },
+	})
+	return a
+}
+
+func (a *sessionAccount) logIn(user ident.Name, times int) (last engine.Tokens) {
+	a.update(func(tx *engine.Tx) error {
+		for range times {
+			_, last = tx.OpenSession(tx.UserNamed(user).ID, engine.SessionContext{Role: engine.Public})
+		}
+		return nil
+	})
+	return last
+}
+
+func (a *sessionAccount) expectToken(token string, want error) {
+	a.t.Helper()
+	err := a.View(func(v *engine.View) error {
+		_, err := v.Authenticate(token)
+		return err
+	})
+	if !errors.Is(err, want) {
+		a.t.Fatalf("got %v, want %v", err, want)
+	}
+}
+
+func (a *sessionAccount) renew(master string) (tokens engine.Tokens, err error) {
+	err = a.Update(func(tx *engine.Tx) error {
+		_, tokens, err = tx.RenewSession(master)
+		return err
+	})
+	return tokens, err
+}
+
+func TestTheMasterTokenLastsFourHoursOfWallTimeFromItsLastUse(t *testing.T) {
+	a := newSessionAccount(t)
+	first := a.logIn("ANA", 1)
+	a.update(func(tx *engine.Tx) error { return tx.SetClock(at("2027-07-01")) })
+	a.expectToken(first.Session, engine.ErrTokenExpired)
+	tokens := must(a.renew(first.Master))
+	a.expectToken(first.Session, engine.ErrTokenExpired)
+
+	for range 2 {
+		a.expectToken(tokens.Session, nil)
+		a.elapsed.Add(int64(4*time.Hour - time.Second))
+		a.expectToken(tokens.Session, engine.ErrTokenExpired)
+		tokens = must(a.renew(tokens.Master))
+	}
+	a.elapsed.Add(int64(4 * time.Hour))
+	if _, err := a.renew(tokens.Master); !errors.Is(err, engine.ErrMasterExpired) {
+		t.Errorf("got %v", err)
+	}
+
+	// A later login clears it away.
+	a.elapsed.Add(int64(5 * time.Hour))
+	a.logIn("BEN", 1)
+	a.expectToken(tokens.Session, engine.ErrSessionGone)
+}
+
+func TestAUserWhoKeepsLoggingInEndsOnlyTheirOwnSessions(t *testing.T) {
+	a := newSessionAccount(t)
+	bystander := a.logIn("ANA", 1)
+	a.elapsed.Add(int64(time.Second))
+	oldest := a.logIn("BEN", 1)
+	a.elapsed.Add(int64(time.Second))
+	a.logIn("BEN", 1998)
+	a.expectToken(oldest.Session, nil)
+
+	newest := a.logIn("BEN", 1)
+	a.expectToken(oldest.Session, engine.ErrSessionGone)
+	a.expectToken(newest.Session, nil)
+	a.expectToken(bystander.Session, nil)
+}
+
+func TestPasswordHashesAreSalted(t *testing.T) {
+	first, second := must(engine.HashPassword("a")), must(engine.HashPassword("a"))
+	if first == second || !engine.PasswordMatches(first, "a") || engine.PasswordMatches("", "") {
+		t.Errorf("got %s and %s", first, second)
+	}
+}
