@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 )
 
 // Action is a procedure that a quota calls for users who pass a share of the
@@ -42,18 +42,27 @@ func (q *Quota) Action(ctx context.Context, key Action) (Action, bool, error) {
 	return action, found, err
 }
 
-// SetAction adds an action, or replaces one that has other arguments.
+// SetAction adds an action, or replaces one that has other arguments. If the new
+// one is refused, the old one is put back.
 func (q *Quota) SetAction(ctx context.Context, want Action) error {
-	if have, found, err := q.Action(ctx, want); err != nil || found && have.Equal(want.Invocation) {
+	have, found, err := q.Action(ctx, want)
+	if err != nil || found && have.Equal(want.Invocation) {
 		return err
 	}
-	if err := q.RemoveAction(ctx, want); err != nil {
-		return err
+	if err = q.RemoveAction(ctx, want); err == nil {
+		err = q.addAction(ctx, want)
 	}
-	err := q.ensure(ctx, q.addActionCall(want), func() (bool, error) {
-		actions, err := q.Actions(ctx)
-		return slices.ContainsFunc(actions, func(a Action) bool { return a.Is(want) && a.Equal(want.Invocation) }), err
-	}, want.mention())
+	if err != nil && found {
+		err = errors.Join(err, q.restore(ctx, have, want.Procedure))
+	}
+	return err
+}
+
+func (q *Quota) addAction(ctx context.Context, a Action) error {
+	err := q.ensure(ctx, q.addActionCall(a), func() (bool, error) {
+		_, found, err := q.Action(ctx, a)
+		return found, err
+	}, a.mention())
 	if errors.Is(err, errNotApplied) {
 		return fmt.Errorf("%w\n\nThe quota probably has as many custom actions as Snowflake allows; remove one first", err)
 	}
@@ -79,21 +88,23 @@ func (q *Quota) RemoveAction(ctx context.Context, key Action) error {
 	})
 	for _, sibling := range before {
 		if sibling.removedWith(key) && !sibling.Is(key) {
-			sibling.Procedure = key.Procedure // The listed name may have been split at the wrong dot.
-			err = errors.Join(err, q.restore(context.WithoutCancel(ctx), sibling))
+			err = errors.Join(err, q.restore(ctx, sibling, key.Procedure))
 		}
 	}
 	return err
 }
 
-// restore tries twice, as nothing else knows of an action that was added by hand.
-func (q *Quota) restore(ctx context.Context, a Action) error {
-	err := q.SetAction(ctx, a)
+// restore puts back a listed action, even after an interrupt and at a second
+// try, as nothing else knows of one that was added by hand. It takes the
+// procedure's name from the caller, since the listed one has lost its quotes.
+func (q *Quota) restore(ctx context.Context, a Action, procedure ident.Signature) error {
+	ctx, a.Procedure = context.WithoutCancel(ctx), procedure
+	err := q.addAction(ctx, a)
 	if err != nil {
-		err = q.SetAction(ctx, a)
+		err = q.addAction(ctx, a)
 	}
 	if err != nil {
-		return fmt.Errorf("the %s action for the same procedure and threshold is removed by the same call, and could not be "+
+		return fmt.Errorf("the %s action for this procedure and threshold had to be removed on the way, and could not be "+
 			"put back: %w\n\nIf Terraform manages it, apply again. Otherwise run: %s", a.Strategy, err, q.addActionCall(a))
 	}
 	return nil

@@ -1,6 +1,7 @@
 package snowflake
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -64,26 +65,23 @@ func (q *Quota) Rename(ctx context.Context, name ident.Object) error {
 	target := q.client.Quota(name)
 	target.markAltered()
 	defer target.markAltered()
-	err := q.define(ctx, "ALTER "+class+" "+q.Name.SQL()+" RENAME TO "+name.SQL())
+	statement := "ALTER " + class + " " + q.Name.SQL() + " RENAME TO " + name.SQL()
+	err := confirm(statement, q.define(ctx, statement), func() (bool, error) { return q.unlisted(ctx) })
 	if hasCode(err, codeExists) {
 		return fmt.Errorf("another quota is already named %s: %w", name, err)
-	}
-	if err != nil && !Refused(err) && q.movedTo(context.WithoutCancel(ctx), target) {
-		return nil
 	}
 	return q.client.explain(ctx, err, named("SCHEMAS", name.Database, name.Schema))
 }
 
-// movedTo reports whether a rename whose reply was lost is seen to have run.
-func (q *Quota) movedTo(ctx context.Context, target *Quota) bool {
-	_, stayed, err := q.lookUp(ctx)
-	_, arrived, _ := target.lookUp(ctx) // A failed look-up finds nothing.
-	return err == nil && !stayed && arrived
-}
-
 // Drop removes the quota with all its settings, and releases its blocks.
 func (q *Quota) Drop(ctx context.Context) error {
-	return q.client.explain(ctx, q.define(ctx, "DROP "+class+" IF EXISTS "+q.Name.SQL()))
+	statement := "DROP " + class + " IF EXISTS " + q.Name.SQL()
+	return q.client.explain(ctx, confirm(statement, q.define(ctx, statement), func() (bool, error) { return q.unlisted(ctx) }))
+}
+
+func (q *Quota) unlisted(ctx context.Context) (bool, error) {
+	_, found, err := q.lookUp(ctx)
+	return !found, err
 }
 
 func (q *Quota) setComment(ctx context.Context, comment string) error {
@@ -125,13 +123,23 @@ func (q *Quota) ensure(ctx context.Context, call string, done func() (bool, erro
 	if ok, err := done(); ok || err != nil {
 		return err
 	}
-	if err := q.write(ctx, call, mentions...); err != nil {
-		return err
+	return confirm(call, q.write(ctx, call, mentions...), done)
+}
+
+// confirm judges a statement by its effect: one that reported success may have
+// done nothing, and one whose reply was lost may have run.
+func confirm(statement string, outcome error, done func() (bool, error)) error {
+	if Refused(outcome) {
+		return outcome
 	}
-	if ok, err := done(); ok || err != nil {
-		return err
+	ok, err := done()
+	if err != nil { // One bad read should not undo a change that has been made.
+		ok, err = done()
 	}
-	return notApplied(call)
+	if ok && err == nil {
+		return nil
+	}
+	return cmp.Or(outcome, err, notApplied(statement))
 }
 
 // report runs a call whose result changes by itself, and so is never shared.

@@ -32,7 +32,9 @@ func TestLifeCycleStatements(t *testing.T) {
 		answer(showAI, listed("ai", nil)),
 		answer(createAI),
 		answer(`ALTER SNOWFLAKE.CORE.QUOTA "COST"."QUOTAS"."AI" RENAME TO "COST"."OTHER"."a""b.c"`),
-		answer(`DROP SNOWFLAKE.CORE.QUOTA IF EXISTS "COST"."QUOTAS"."AI"`))
+		answer(showAI),
+		answer(`DROP SNOWFLAKE.CORE.QUOTA IF EXISTS "COST"."QUOTAS"."AI"`),
+		answer(showAI))
 	must(t, q.Create(t.Context()))
 	must(t, q.Rename(t.Context(), ident.Object{Database: "COST", Schema: "OTHER", Name: `a"b.c`}))
 	must(t, q.Drop(t.Context()))
