@@ -27,8 +27,7 @@ const (
 	maxReply = 1 << 20
 )
 
-// ErrNotReferenceServer reports that a back end has no control API.
-var ErrNotReferenceServer = errors.New("this back end is not a reference server")
+var errNotReferenceServer = errors.New("this back end is not a reference server")
 
 // Client reaches one reference server.
 type Client struct {
@@ -50,14 +49,14 @@ type Event struct {
 // there. An address of Snowflake's is refused without a request.
 func Connect(ctx context.Context, base *url.URL, token string) (*Client, error) {
 	if strings.Contains(strings.ToLower(base.Hostname()), ".snowflakecomputing.") {
-		return nil, fmt.Errorf("%w: %s is a Snowflake account", ErrNotReferenceServer, base.Hostname())
+		return nil, fmt.Errorf("%w: %s is a Snowflake account", errNotReferenceServer, base.Hostname())
 	}
 	c := &Client{base: base, http: &http.Client{
 		Timeout:       timeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
 	if err := c.call(ctx, http.MethodGet, "healthz", nil, nil); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrNotReferenceServer, err)
+		return nil, fmt.Errorf("%w: %w", errNotReferenceServer, err)
 	}
 	c.token = token
 	return c, nil

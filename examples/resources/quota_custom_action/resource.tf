@@ -1,0 +1,18 @@
+resource "quota" "ai" {
+  database         = "cost_mgmt_db"
+  schema           = "quota_schema"
+  name             = "ai_standard"
+  monthly_limit    = 1000
+  shared_resources = [{ domain = "AI FUNCTION" }]
+}
+
+resource "quota_scope" "ai" {
+  quota         = quota.ai.id
+  include_roles = ["analyst"]
+}
+
+resource "quota_custom_action" "disable" {
+  quota     = quota_scope.ai.quota
+  procedure = "cost_mgmt_db.actions.disable_users(VARCHAR)"
+  threshold = 100
+}

@@ -1,0 +1,16 @@
+resource "quota" "ai" {
+  database         = "cost_mgmt_db"
+  schema           = "quota_schema"
+  name             = "ai_standard"
+  monthly_limit    = 1000
+  shared_resources = [{ domain = "AI FUNCTION" }]
+}
+
+resource "quota_scope" "ai" {
+  quota         = quota.ai.id
+  include_roles = ["analyst"]
+}
+
+resource "quota_enforcement" "ai" {
+  quota = quota_scope.ai.quota # not quota.ai.id: the scope must come first
+}
