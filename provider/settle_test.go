@@ -1,0 +1,135 @@
+package provider_test
+
+import (
+	"bytes"
+	"net/http"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+)
+
+const defaultSettleTime = "scope_settle_time = null"
+
+// background is a terraform command that is still running.
+type background struct {
+	cmd    *exec.Cmd
+	output bytes.Buffer
+	done   chan error
+}
+
+func (w *workspace) start(arguments ...string) *background {
+	b := &background{cmd: w.command(arguments...), done: make(chan error, 1)}
+	b.cmd.Stdout, b.cmd.Stderr = &b.output, &b.output
+	must(w.t, b.cmd.Start())
+	go func() { b.done <- b.cmd.Wait() }()
+	return b
+}
+
+// awaitPolls returns once the provider has read the clock twice more, and so
+// has seen the present time and chosen to go on waiting.
+func (a *account) awaitPolls(b *background) {
+	a.t.Helper()
+	a.control(http.MethodDelete, "/v1/statements", nil, nil)
+	ticker := time.NewTicker(20 * time.Millisecond)
+	defer ticker.Stop()
+	isPoll := func(s statement) bool { return strings.Contains(s.SQL, "CURRENT_TIMESTAMP") }
+	for {
+		if last := a.received(); len(last) >= 2 && isPoll(last[len(last)-1]) && isPoll(last[len(last)-2]) {
+			return
+		}
+		select {
+		case err := <-b.done:
+			a.t.Fatalf("terraform ended (%v) instead of waiting:\n%s", err, &b.output)
+		case <-ticker.C:
+		}
+	}
+}
+
+func (b *background) finish(t *testing.T) string {
+	t.Helper()
+	if err := <-b.done; err != nil {
+		t.Fatalf("%v:\n%s", err, &b.output)
+	}
+	return b.output.String()
+}
+
+func TestAccAStaleScopeBlocksAnExcludedUserWithoutTheWait(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t, withProfile("current"))
+	a.spend("svc_etl", "500")
+	wantNoText(t, a.workspace().write(enforcedConfig).apply(), "will wait")
+	a.advance("1h")
+	wantLines(t, a.history(), "SVC_ETL BLOCKED", "SVC_ETL UNBLOCKED")
+}
+
+func TestAccTheDefaultWaitOutlastsAStaleScope(t *testing.T) {
+	t.Parallel()
+	for _, profile := range []string{"launch", "current"} {
+		t.Run(profile, func(t *testing.T) {
+			t.Parallel()
+			a := startAccount(t, withProfile(profile))
+			a.spend("svc_etl", "500")
+			a.spend("ana", "500")
+			a.advance("3h") // Lets the users' tags take effect.
+			apply := a.workspace(defaultSettleTime).write(enforcedConfig).start("apply", "-auto-approve")
+			a.awaitPolls(apply)
+			a.advance("14m59s")
+			a.awaitPolls(apply)
+			wantLines(t, a.enforcement(), "0 1")
+			a.advance("1s")
+			wantText(t, apply.finish(t), "Warning: Apply will wait before blocking starts", "up to 15m0s")
+			a.advance("1h")
+			wantLines(t, a.history(), "ANA BLOCKED")
+		})
+	}
+}
+
+func TestAccAnOldQuotaWaitsOnlyIfItsScopeChanges(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	w := a.workspace(defaultSettleTime).write(quotaConfig + scopeConfig)
+	w.apply()
+	a.advance("10m")
+	wantText(t, w.write(enforcedConfig).plan(), "will wait up to 5m0s")
+	a.advance("5m")
+	wantNoText(t, w.apply(), "will wait")
+
+	a.sql(call + "SET_BLOCK_ENFORCEMENT_ENABLED(FALSE, TRUE)")
+	apply := w.write(replaced(t, enforcedConfig, `"svc_etl"`, `"ben"`)).start("apply", "-auto-approve")
+	a.awaitPolls(apply)
+	a.advance("15m")
+	wantText(t, apply.finish(t), "will wait up to 15m0s")
+	wantLines(t, a.enforcement(), "1 1")
+}
+
+func TestAccTheScopeIsCheckedAgainAfterTheWait(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	apply := a.workspace(defaultSettleTime).write(enforcedConfig).start("apply", "-auto-approve")
+	a.awaitPolls(apply)
+	a.sql(call + "SET_USER_TAGS([], 'ALL_USERS')")
+	a.advance("15m")
+	if <-apply.done == nil {
+		t.Error("the apply succeeded")
+	}
+	wantText(t, apply.output.String(), "covers all users")
+	wantLines(t, a.enforcement(), "0 1")
+}
+
+func TestAccAnInterruptStopsTheWait(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	w := standalone(t).write(enforcedConfig)
+	w.connect(a.provider(defaultSettleTime))
+	apply := w.start("apply", "-auto-approve")
+	a.awaitPolls(apply)
+	must(t, apply.cmd.Process.Signal(os.Interrupt))
+	if <-apply.done == nil {
+		t.Error("the apply succeeded")
+	}
+	wantText(t, apply.output.String(), "blocking is still off")
+	wantLines(t, a.enforcement(), "0 1")
+	wantLines(t, w.state(), "quota.ai", "quota_scope.ai")
+}
