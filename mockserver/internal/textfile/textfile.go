@@ -65,10 +65,14 @@ func (d *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (written, read in
 		if !d.decided {
 			d.decided, d.windows = true, !valid
 		}
-		if d.windows {
-			r, size = charmap.Windows1252.DecodeByte(src[read]), 1
-		} else if !valid {
+		// Windows-1252 text forms some valid pairs by chance, such as ß“, but
+		// not those of UTF-8's accented letters, nor longer sequences.
+		surelyUTF8 := valid && (r <= 'ÿ' || size > 2)
+		switch {
+		case d.windows && surelyUTF8, !d.windows && !valid:
 			return written, read, ErrMixedEncoding
+		case d.windows:
+			r, size = charmap.Windows1252.DecodeByte(src[read]), 1
 		}
 		written, read = written+utf8.EncodeRune(dst[written:], r), read+size
 	}

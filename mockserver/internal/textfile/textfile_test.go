@@ -26,7 +26,9 @@ func TestNewReader(t *testing.T) {
 			t.Errorf("%s: got %.20q, %v", name, got, err)
 		}
 	}
-	if _, err := io.ReadAll(NewReader(strings.NewReader("Zoë and Zo\xeb."))); !errors.Is(err, ErrMixedEncoding) {
-		t.Errorf("mixed encodings: got %v", err)
+	for _, mixed := range []string{"Zoë and Zo\xeb.", "Zo\xeb and Zoë."} {
+		if _, err := io.ReadAll(NewReader(strings.NewReader(mixed))); !errors.Is(err, ErrMixedEncoding) {
+			t.Errorf("%q: got %v", mixed, err)
+		}
 	}
 }
