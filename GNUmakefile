@@ -44,7 +44,7 @@ demo: mirror ## Apply a quota, spend past it, catch drift and see the release
 	@bin/quota-server exec --clock 2026-07-01T09:00:00Z --init examples/quickstart/setup.sql -- \
 		go -C tools run ./demo ../examples/quickstart
 
-console: mirror ## Serve the web console on a month of synthetic usage
+console: build ## Serve the web console on a month of synthetic usage
 	@examples/sample-month/console.sh
 
 ##@ Build

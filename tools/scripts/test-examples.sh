@@ -10,4 +10,4 @@ cd "$work"
 rm -rf .terraform .terraform.lock.hcl
 
 terraform init -input=false >/dev/null
-quota-server exec --init setup.sql -- terraform test
+quota-server exec --init setup.sql --clock 2026-07-01T00:00:00Z -- terraform test
