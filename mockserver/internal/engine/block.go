@@ -64,7 +64,7 @@ func (v *View) blocksWhere(match func(*Block) bool) []*Block {
 	return blocks
 }
 
-// requestBlocks follows new spend, which can only add blocks.
+// requestBlocks follows new spend by covered users, which can only add blocks.
 func (tx *Tx) requestBlocks(p policy, members []*member) {
 	lag := tx.Profile().BlockLag
 	switch {
@@ -73,9 +73,6 @@ func (tx *Tx) requestBlocks(p policy, members []*member) {
 		tx.enforce(p, members)
 	default:
 		for _, m := range members {
-			if !p.covers(m) {
-				continue
-			}
 			for _, s := range p.standings(m) {
 				if s.Over() && s.Block == nil {
 					tx.schedule(tx.now.Add(lag), taskReview, p.ID, m.ID)

@@ -37,6 +37,20 @@ func (v *View) policies(id ID) iter.Seq[policy] {
 
 func (p policy) covers(m *member) bool { return p.scope.covers(m.ID, m.Membership.at(p.view.now)) }
 
+// quotasOver returns the quotas that cover m. Whatever can change that passes
+// through review, which forgets the answer.
+func (tx *Tx) quotasOver(m *member) []ID {
+	if m.quotas == nil {
+		m.quotas = []ID{}
+		for p := range tx.policies(0) {
+			if p.covers(m) {
+				m.quotas = append(m.quotas, p.ID)
+			}
+		}
+	}
+	return m.quotas
+}
+
 // Standing is where one user stands with one quota in one cycle.
 type Standing struct {
 	Cycle cycle.Cycle
@@ -104,6 +118,9 @@ func (v *View) Monitors(q *Quota, meter Meter) bool { return q.Rules.at(v.now).m
 
 // review brings users in line with a change of the quota or of themselves.
 func (tx *Tx) review(p policy, members []*member) {
+	for _, m := range members {
+		m.quotas = nil
+	}
 	tx.enforce(p, members)
 	tx.forgetStaleMarks(p, members)
 	if p.Dropped && p.rules == p.Rules.Latest() && len(members) == len(tx.roster) {

@@ -104,14 +104,21 @@ func (tx *Tx) Settle() {
 		return
 	}
 	slices.SortFunc(tx.spenders, func(a, b *member) int { return cmp.Compare(a.ID, b.ID) })
-	for p := range tx.policies(0) {
-		tx.requestBlocks(p, tx.spenders)
-		tx.requestAlerts(p, tx.spenders)
-	}
+	covered := map[ID][]*member{}
 	for _, m := range tx.spenders {
 		m.unsettled = false
+		for _, id := range tx.quotasOver(m) {
+			covered[id] = append(covered[id], m)
+		}
 	}
 	tx.spenders = tx.spenders[:0]
+	for _, id := range tx.quotaIDs {
+		if members := covered[id]; members != nil {
+			p := tx.policy(tx.quotas.rows[id])
+			tx.requestBlocks(p, members)
+			tx.requestAlerts(p, members)
+		}
+	}
 }
 
 // recordBatch writes nothing unless every event is good.

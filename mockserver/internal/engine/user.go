@@ -58,6 +58,8 @@ type member struct {
 	*User
 	counter Counter
 	blocks  []*Block
+	// quotas caches quotasOver, and is nil until that has run.
+	quotas []ID
 	// unsaved is set while counter is ahead of its saved form, and unsettled
 	// while the member is among a Tx's spenders.
 	unsaved, unsettled bool

@@ -82,8 +82,11 @@ func (w *writer) PutCounter(user engine.ID, counter engine.Counter) error {
 }
 
 func (w *writer) AddUsage(key string, u engine.Usage) (bool, error) {
-	result, err := w.run(`INSERT INTO usage VALUES (?, nullif(CAST(? AS BLOB), x''), ?, ?, ?, ?) ON CONFLICT (key) WHERE key IS NOT NULL DO NOTHING`,
-		u.Seq, key, u.At.UnixNano(), int64(u.User), int64(u.Meter), int64(u.Credits))
+	var blob []byte // NULL for an event without an id
+	if key != "" {
+		blob = []byte(key)
+	}
+	result, err := w.run(`INSERT OR IGNORE INTO usage VALUES (?, ?, ?, ?, ?, ?)`, u.Seq, blob, u.At.UnixNano(), int64(u.User), int64(u.Meter), int64(u.Credits))
 	if err != nil {
 		return false, err
 	}
