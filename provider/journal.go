@@ -29,8 +29,10 @@ type notes struct {
 	reshaped bool
 	// isNew is set if the plan creates the quota, and created once it has.
 	isNew, created bool
-	// renamedFrom is the present name, if the plan gives the quota this one.
+	// renamedFrom is the old name if the plan gives the quota this one, and
+	// renamed is set once it has.
 	renamedFrom ident.Object
+	renamed     bool
 
 	// scopePlanned is set if the plan changes the scope.
 	scopePlanned bool
@@ -80,7 +82,7 @@ func (j *journal) nameOf(id int64) (ident.Object, bool) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	name, ok := j.names[id]
-	return name, ok
+	return name, ok && id != 0
 }
 
 func (j *journal) noteUnborn(s *shape) {

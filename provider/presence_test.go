@@ -4,8 +4,8 @@ import (
 	"testing"
 )
 
-// ownedByFinops applies testdata/full.tf and hands the quota to a role that is
-// not an administrator.
+// ownedByFinops applies a quota and a threshold as a role that is not an
+// administrator.
 func ownedByFinops(t *testing.T) (*account, *workspace) {
 	a := startAccount(t)
 	a.sql("CREATE ROLE finops")

@@ -26,8 +26,10 @@ type preview struct {
 	name ident.Object
 	// existing is the quota as it is now; it is nil if there is none to read.
 	existing *snowflake.Quota
-	// creating and changing say what the plan does to the setting.
-	creating, changing bool
+	// prior is the setting as it is in the state; it is nil if the plan creates it.
+	prior setting
+	// changing is set if the plan creates or changes the setting.
+	changing bool
 
 	run   *providerData
 	diags *diag.Diagnostics
@@ -39,7 +41,10 @@ func (d *providerData) preview(quota types.String, diags *diag.Diagnostics) prev
 		return p
 	}
 	p.name = validated(ident.ParseObject, quota)
-	if p.notes = d.journal.about(p.name); !p.isNew {
+	switch p.notes = d.journal.about(p.name); {
+	case p.renamed:
+		p.existing = d.snowflake.Quota(p.name)
+	case !p.isNew:
 		p.existing = d.snowflake.Quota(cmp.Or(p.renamedFrom, p.name))
 	}
 	return p
@@ -110,13 +115,17 @@ func (p preview) warnOfBlocks(ctx context.Context, change func(current snowflake
 		breaches, err = p.existing.NewBreaches(ctx, before, after)
 	}
 	if err != nil {
-		p.warn("Cannot tell who would be blocked", "This change to %s may block users at once, but their spend could not be read: %s", p.name, err)
+		p.warnOfDoubt("their spend could not be read: " + err.Error())
 	} else if len(breaches) > 0 {
 		p.warn(countUsers(len(breaches))+" would be blocked at once",
 			"After this change to %s, the spend so far is at or over the limit for:\n\n%s\n"+
 				"The figures use the quota's present scope, resources and overrides. To spare a user, give them a quota_user_override first.",
 			p.name, describeBreaches(breaches))
 	}
+}
+
+func (p preview) warnOfDoubt(reason string) {
+	p.warn("Cannot tell who would be blocked", "This change to %s may block users at once, but %s", p.name, reason)
 }
 
 func countUsers(n int) string {

@@ -32,6 +32,8 @@ func TestAccThePlanNamesWhoWouldBeBlocked(t *testing.T) {
 
 	a.inject(fault{Match: "GET_SPENDING", Mode: "error"})
 	wantText(t, w.plan(), "Warning: Cannot tell who would be blocked", "1 to change")
+	wantNoText(t, w.write(enforcedConfig+overrideConfig("ben", "limit = 101")).plan(), "Warning")
+	wantText(t, w.write(limits("monthly_limit = length(timestamp())")).plan(), "a limit is not known until apply")
 }
 
 func TestAccTurningEnforcementOnNamesTheTopSpendersUnderThePlannedLimit(t *testing.T) {

@@ -35,7 +35,7 @@ func (m *enforcementModel) warn(ctx context.Context, p preview) {
 		p.warn("Warehouse quotas do not block", "%s measures warehouses, and Snowflake never stops warehouse work, so this "+
 			"enforcement has no effect. To act on warehouse spend, use quota_custom_action.", p.subject())
 	}
-	if !p.creating {
+	if p.prior != nil {
 		return
 	}
 	warnOfWait(ctx, p)

@@ -106,14 +106,15 @@ func (m *exclusiveModel) validate(diags *diag.Diagnostics) {
 	}
 }
 
-// warn lists what creating the resource removes, which no diff shows.
+// warn lists what a newly given set removes, which no diff shows.
 func (m *exclusiveModel) warn(ctx context.Context, p preview) {
 	if !p.changing || p.existing == nil {
 		return
 	}
+	prior, _ := p.prior.(*exclusiveModel)
 	var doomed []string
 	for i, f := range families {
-		if ids := *m.sets()[i]; !ids.IsNull() && known(ids) {
+		if ids := *m.sets()[i]; !ids.IsNull() && known(ids) && (prior == nil || prior.sets()[i].IsNull()) {
 			strays, _ := f.strays(ctx, p.existing, ids) // Apply reports a failure.
 			doomed = append(doomed, m.idsOf(strays)...)
 		}

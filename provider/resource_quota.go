@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
@@ -12,7 +11,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
 )
@@ -69,13 +67,16 @@ func (r *quotaResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanR
 			`With no shared_resources, every user's spend is zero and no limit is ever reached. Add a domain, such as { domain = "AI FUNCTION" }.`)
 	}
 	if changing && state != nil && named {
-		warnOfLimits(ctx, r.preview(plan.ID, &resp.Diagnostics), state.spec().Limits, plan.spec().Limits)
+		warnOfLimits(ctx, r.preview(plan.ID, &resp.Diagnostics), state, plan)
 	}
 }
 
-func warnOfLimits(ctx context.Context, p preview, before, after snowflake.Limits) {
-	tightens := slices.ContainsFunc(cycle.All[:], func(c cycle.Cycle) bool { return before.Tightens(after, c) })
-	if tightens && p.enforcing(ctx) {
+func warnOfLimits(ctx context.Context, p preview, state, plan *quotaModel) {
+	if !known(plan.MonthlyLimit, plan.WeeklyLimit, plan.DailyLimit) && p.enforcing(ctx) {
+		p.warnOfDoubt("a limit is not known until apply.")
+	}
+	before, after := state.spec().Limits, plan.spec().Limits
+	if before.Tighten(after) && p.enforcing(ctx) {
 		p.warnOfBlocks(ctx, func(current snowflake.Policy) (_, _ snowflake.Policy) {
 			return current, snowflake.Policy{Limits: after, Overrides: current.Overrides}
 		})
@@ -160,6 +161,7 @@ func (r *quotaResource) Update(ctx context.Context, req resource.UpdateRequest, 
 	// The rename is last, so that a failure leaves the name that the settings know.
 	if err == nil && plan.object() != quota.Name {
 		err = quota.Rename(ctx, plan.object())
+		r.journal.note(plan.object(), func(n *notes) { n.renamed = err == nil })
 	}
 	if failed(&resp.Diagnostics, "Cannot update quota", err) {
 		plan, ctx = state, context.WithoutCancel(ctx)

@@ -76,8 +76,11 @@ func TestAccRenameKeepsSettingsBlocksAndHistory(t *testing.T) {
 	a.spend("ana", "130")
 
 	w.write(replaced(t, fullConfig(t), `= "quotas"`, `= "other"`, `= "ai"`, `= "renamed"`))
-	wantLines(t, a.writes(func() { wantText(t, w.apply(), "0 added, 8 changed, 0 destroyed") }),
+	var output string
+	wantLines(t, a.writes(func() { output = w.apply() }),
 		`ALTER SNOWFLAKE.CORE.QUOTA "COST"."QUOTAS"."AI" RENAME TO "COST"."OTHER"."RENAMED"`)
+	wantText(t, output, "0 added, 8 changed, 0 destroyed")
+	wantNoText(t, output, "Warning")
 	wantLines(t, a.rows("CALL cost.other.renamed!GET_ENFORCEMENT_HISTORY('2026-07-01', '2026-07-31')", "USER_NAME", "ACTION"), "ANA BLOCKED")
 	w.wantClean()
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
 )
 
-// setting is the model of a resource that hangs on a quota. It may also be
-// keyed, a validating, an occupant, a warner or an importer.
+// setting is the model of a resource that hangs on a quota. Where it needs to,
+// it is also keyed, a checker, an occupant, a warner or an importer.
 type setting interface {
 	base() *settingBase
 	// read brings the model up to date, and reports whether the setting is there.
@@ -26,8 +26,8 @@ type setting interface {
 	remove(ctx context.Context, t target) error
 }
 
-// validating is a setting with rules that span attributes.
-type validating interface {
+// checker is a setting with rules that span attributes.
+type checker interface {
 	validate(diags *diag.Diagnostics)
 }
 
@@ -89,8 +89,8 @@ func (r *settingResource[M, S]) Schema(_ context.Context, _ resource.SchemaReque
 
 func (r *settingResource[M, S]) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
 	config, ok := get[M](ctx, req.Config, &resp.Diagnostics)
-	if v, validates := setting(S(config)).(validating); ok && validates {
-		v.validate(&resp.Diagnostics)
+	if c, checks := setting(S(config)).(checker); ok && checks {
+		c.validate(&resp.Diagnostics)
 	}
 }
 
@@ -105,9 +105,10 @@ func (r *settingResource[M, S]) ModifyPlan(ctx context.Context, req resource.Mod
 	resp.Diagnostics.Append(resp.Plan.Set(ctx, plan)...)
 
 	p := r.preview(plan.base().Quota, &resp.Diagnostics)
-	p.creating, p.changing = state == nil, !resp.Plan.Raw.Equal(req.State.Raw)
+	p.changing = !resp.Plan.Raw.Equal(req.State.Raw)
 	if state != nil {
-		before := S(state).base().Quota
+		p.prior = S(state)
+		before := p.prior.base().Quota
 		if !objects.same(before, plan.base().Quota) && validated(ident.ParseObject, before) != p.renamedFrom {
 			resp.RequiresReplace.Append(path.Root("quota"))
 		}
@@ -171,6 +172,7 @@ func (r *settingResource[M, S]) Read(ctx context.Context, req resource.ReadReque
 }
 
 func (r *settingResource[M, S]) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {
+	state, _ := get[M](ctx, req.State, &resp.Diagnostics)
 	model, ok := get[M](ctx, req.Plan, &resp.Diagnostics)
 	if !ok {
 		return
@@ -184,10 +186,7 @@ func (r *settingResource[M, S]) Update(ctx context.Context, req resource.UpdateR
 	defer t.Unlock()
 	if failed(&resp.Diagnostics, summary, plan.write(ctx, t)) {
 		// Start again from the old state, as some attributes exist only there.
-		model, ok = get[M](ctx, req.State, new(diag.Diagnostics))
-		if !ok {
-			return
-		}
+		*S(state).base(), model = *plan.base(), state
 		if found, err := S(model).read(context.WithoutCancel(ctx), t); err != nil || !found {
 			return
 		}

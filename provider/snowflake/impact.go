@@ -10,14 +10,22 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 )
 
+// tightens reports whether a limit is lowered or added. Zero is no limit.
+func tightens(before, after int64) bool { return after != 0 && (before == 0 || after < before) }
+
+// Tighten reports whether going from l to next lowers or adds any limit.
+func (l Limits) Tighten(next Limits) bool {
+	return slices.ContainsFunc(cycle.All[:], func(c cycle.Cycle) bool { return tightens(l[c], next[c]) })
+}
+
 // Policy is the limits at which a quota blocks. The zero Policy blocks nobody.
 type Policy struct {
 	Limits    Limits
 	Overrides []Override
 }
 
-// Limit returns the limit that binds a user, or zero if there is none.
-func (p Policy) Limit(key OverrideKey, now time.Time) int64 {
+// limit returns the limit that binds a user, or zero if there is none.
+func (p Policy) limit(key OverrideKey, now time.Time) int64 {
 	if o, found := find(p.Overrides, func(o Override) bool { return o.OverrideKey == key && !o.Expired(now) }); found {
 		return o.Limit
 	}
@@ -48,6 +56,12 @@ func (q *Quota) NewBreaches(ctx context.Context, before, after Policy) ([]Breach
 	if err != nil {
 		return nil, err
 	}
+	overrideTightens := func(o Override) bool {
+		return tightens(before.limit(o.OverrideKey, now), after.limit(o.OverrideKey, now))
+	}
+	if !before.Limits.Tighten(after.Limits) && !slices.ContainsFunc(slices.Concat(before.Overrides, after.Overrides), overrideTightens) {
+		return nil, nil
+	}
 	// This is an estimate, so unlike a report it may be shared.
 	spending, err := remember(&q.reads, "spending", func() ([]Spend, error) {
 		// A week can begin in the month before.
@@ -63,7 +77,7 @@ func (q *Quota) NewBreaches(ctx context.Context, before, after Policy) ([]Breach
 		for _, total := range Totals(spending, c.Start(now)) {
 			key := OverrideKey{total.User.Name, c}
 			reaches := func(limit int64) bool { return limit != 0 && total.Credits >= credit.Whole(limit) }
-			if limit := after.Limit(key, now); reaches(limit) && !reaches(before.Limit(key, now)) && !listed[total.User] && !isDropped(key.User) {
+			if limit := after.limit(key, now); reaches(limit) && !reaches(before.limit(key, now)) && !listed[total.User] && !isDropped(key.User) {
 				breaches, listed[total.User] = append(breaches, Breach{total, c, limit}), true
 			}
 		}

@@ -55,8 +55,8 @@ func (q *Quota) SetSpec(ctx context.Context, want Spec, agents Agents) error {
 	if err != nil {
 		return err
 	}
-	looser := func(c cycle.Cycle) bool { return want.Limits.Tightens(have.Limits, c) }
-	tighter := func(c cycle.Cycle) bool { return have.Limits.Tightens(want.Limits, c) }
+	looser := func(c cycle.Cycle) bool { return tightens(want.Limits[c], have.Limits[c]) }
+	tighter := func(c cycle.Cycle) bool { return tightens(have.Limits[c], want.Limits[c]) }
 	for _, step := range []func() error{
 		func() error { return q.removeResources(ctx, without(have.Resources, want.Resources)) },
 		func() error { return q.setLimits(ctx, want.Limits, looser) },
@@ -77,11 +77,6 @@ func (q *Quota) SetSpec(ctx context.Context, want Spec, agents Agents) error {
 		return err
 	}
 	return errNotApplied
-}
-
-// Tightens reports whether going from l to next lowers or adds the limit of c.
-func (l Limits) Tightens(next Limits, c cycle.Cycle) bool {
-	return next[c] != 0 && (l[c] == 0 || next[c] < l[c])
 }
 
 // setLimits takes the limits to want in the cycles that pass the test.
