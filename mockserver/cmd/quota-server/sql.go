@@ -130,7 +130,7 @@ func (f *sqlFlags) failure(piece syntax.Piece, err error, ran int) error {
 		place = f.file + ", " + place
 	}
 	if ran > 0 {
-		return fmt.Errorf("%s: %w\nThe statements before line %d have run; the rest have not", place, err, piece.Start.Line)
+		return fmt.Errorf("%s: %w\nThe %d statement(s) before it ran; the rest did not", place, err, ran)
 	}
 	return fmt.Errorf("%s: %w", place, err)
 }

@@ -38,10 +38,11 @@ func newResults() *results {
 	return r
 }
 
-func (r *results) add(result *Result) {
-	sized := sizedResult{Result: result}
+// add counts the statement's length too, since names and values may share its memory.
+func (r *results) add(result *Result, statementBytes int) {
+	sized := sizedResult{Result: result, bytes: statementBytes}
 	if result.Err != nil {
-		sized.bytes = len(result.Err.Message)
+		sized.bytes += len(result.Err.Message)
 	}
 	for _, column := range result.Columns {
 		sized.bytes += len(column.Name)

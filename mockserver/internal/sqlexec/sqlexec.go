@@ -52,7 +52,7 @@ func (x *Executor) Run(ctx context.Context, session engine.SessionID, text strin
 	if err != nil {
 		result.Table, result.Err = sqlvalue.Table{}, SQLError(err)
 	}
-	x.results.add(result)
+	x.results.add(result, len(text))
 	return result
 }
 

@@ -68,7 +68,7 @@ func TestTranscriptsCoverEveryMethodAndView(t *testing.T) {
 	}
 }
 
-func transcripts(t *testing.T) map[string]string {
+func transcripts(t testing.TB) map[string]string {
 	paths, err := filepath.Glob("testdata/*.txt")
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no transcripts: %v", err)
@@ -80,7 +80,7 @@ func transcripts(t *testing.T) map[string]string {
 	return texts
 }
 
-func readFile(t *testing.T, path string) string {
+func readFile(t testing.TB, path string) string {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)

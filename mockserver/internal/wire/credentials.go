@@ -57,6 +57,8 @@ func (s *Server) checkPassword(c credentials) (identity, error) {
 	if err != nil {
 		return identity{}, err
 	}
+	s.hashing <- struct{}{}
+	defer func() { <-s.hashing }()
 	if known := cmp.Or(u, &engine.User{}); engine.PasswordMatches(known.PasswordHash, c.Password) && known.Properties["TYPE"] != "SERVICE" {
 		return identity{user: u}, nil
 	}

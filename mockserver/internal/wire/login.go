@@ -59,6 +59,9 @@ func preferencesOf(query url.Values, c credentials) (p sqlexec.Preferences, err 
 func (s *Server) identifySlowly(r *http.Request, c credentials) (identity, error) {
 	host, _, _ := net.SplitHostPort(r.RemoteAddr) // Without one, all clients count as one.
 	name := fmt.Sprintf("%.255s", strings.ToUpper(c.LoginName))
+	if strings.EqualFold(c.Authenticator, byKeyPair) {
+		name = "" // A JWT names its own user, so its success must not clear another's failures.
+	}
 	key := host + " " + name
 	wait, ok := s.logins.turn(key, time.Now())
 	if !ok {

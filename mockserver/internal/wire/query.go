@@ -101,6 +101,7 @@ func (sub *submission) split() (pieces []syntax.Piece, multiple bool, err error)
 }
 
 func (sub *submission) runOne(ctx context.Context, piece syntax.Piece, binds map[string]sqlvalue.Value) outcome {
+	piece.Text = strings.Clone(piece.Text) // Else the log and the result would keep the whole request alive.
 	sub.fresh = sub.server.executor.Run(ctx, sub.session, piece.Text, binds)
 	sub.record(piece.Text, len(sub.fresh.Rows), sub.fresh.Err)
 	o := outcome{queryID: sub.fresh.ID}

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"runtime"
 	"time"
 
 	"github.com/gorilla/mux"
@@ -42,13 +43,18 @@ type Server struct {
 	executor *sqlexec.Executor
 	requests *requests
 	logins   *throttle
-	closing  chan struct{}
+	// hashing has a slot for each password being checked, so that logins cannot take every core.
+	hashing chan struct{}
+	closing chan struct{}
 }
 
 // New returns a Server, which needs Close.
 func New(deps Deps) *Server {
 	deps.Logger = cmp.Or(deps.Logger, slog.New(slog.DiscardHandler))
-	return &Server{deps: deps, executor: sqlexec.New(deps.Engine), requests: newRequests(), logins: newThrottle(), closing: make(chan struct{})}
+	return &Server{
+		deps: deps, executor: sqlexec.New(deps.Engine), requests: newRequests(), logins: newThrottle(),
+		hashing: make(chan struct{}, max(runtime.GOMAXPROCS(0)/2, 1)), closing: make(chan struct{}),
+	}
 }
 
 // Close refuses the requests that wait out a delay, so that draining need not wait for them.
