@@ -30,7 +30,7 @@ func (b *blocking) check() error {
 	case !b.ScopeSettles.IsZero():
 		return invalid("The scope takes effect at %s, and until then users outside it could be blocked. Leave enforcement off, and turn it on after that.", moment(b.ScopeSettles))
 	case b.AllUsers && !b.Confirmed:
-		return invalid("This quota applies to all users, administrators and service users too. Confirm that all of them may be blocked, or narrow the scope to a group.")
+		return invalid("This quota applies to all users: administrators and service users too, unless they are excluded. Confirm that all of them may be blocked, or narrow the scope to a group.")
 	default:
 		return nil
 	}
