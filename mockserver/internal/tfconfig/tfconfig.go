@@ -29,11 +29,14 @@ const Provider = `terraform {
 
 // Label returns the name of a quota's resources, which no other quota has.
 func Label(v *engine.View, q *engine.Quota) string {
-	label := identifier(string(q.Name.Name))
-	if slices.ContainsFunc(v.Quotas(), func(other *engine.Quota) bool {
-		return other.ID < q.ID && identifier(string(other.Name.Name)) == label
-	}) {
-		return fmt.Sprint(label, "-", q.ID)
+	label, n := identifier(string(q.Name.Name)), 1
+	for _, other := range v.Quotas() {
+		if other.ID < q.ID && identifier(string(other.Name.Name)) == label {
+			n++
+		}
+	}
+	if n > 1 {
+		return fmt.Sprint(label, "-", n) // No name makes a hyphen.
 	}
 	return label
 }
@@ -157,7 +160,8 @@ func setCall(b *hclwrite.Body, a *engine.Action) {
 	arguments := make([]string, len(a.Arguments))
 	for i, argument := range a.Arguments {
 		if slices.Contains([]string{"VARIANT", "OBJECT", "ARRAY"}, types[i]) || json.Unmarshal(argument, &arguments[i]) != nil {
-			arguments[i] = string(argument)
+			encoded, _ := json.Marshal(argument) // Spells valid JSON as jsonencode does.
+			arguments[i] = string(encoded)
 		}
 	}
 	setList(b, "arguments", arguments, func(argument string) string { return argument })
