@@ -210,7 +210,7 @@ func TestBrowserCreatesAQuotaInFourSteps(t *testing.T) {
 	b.tick("Block users")
 	b.press("Create quota")
 	b.shows("Created D.S.TRIAL.", "Snowflake Intelligence Scope Users with TEAM = analytics Excluded DEE", "80% of the monthly limit, projected; emails the user")
-	equal(t, "blocked", b.blockedBy("TRIAL"), []string{"ANA", "CY"})
+	equal(t, "blocked", b.blockedByTrial(), []string{"ANA", "CY"})
 }
 
 func TestBrowserAsksBeforeBlockingAllUsers(t *testing.T) {

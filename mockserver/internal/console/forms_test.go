@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
-	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 )
 
@@ -22,9 +21,9 @@ func newQuota(changes string) url.Values {
 	return form
 }
 
-// blockedBy reads the history, so it also names whoever was released again.
-func (s *site) blockedBy(quota ident.Name) []string {
-	id := s.quota(quota).ID
+// blockedByTrial reads the history, so it also names whoever was released again.
+func (s *site) blockedByTrial() []string {
+	id := s.quota("TRIAL").ID
 	return read(s, func(v *engine.View) (names []string) {
 		for _, entry := range must(v.History(engine.LogQuery{Quota: id})) {
 			names = append(names, v.User(entry.User).Label())
@@ -41,7 +40,7 @@ func TestTheFormCreatesAQuotaThatBlocksOnlyItsScope(t *testing.T) {
 	a.says("main", "Created D.S.TRIAL.", "A trial")
 	a.says("configuration", "Monthly: 25 credits Weekly: Not configured Daily: 900 credits", "Users with any of TEAM = analytics Role ETL", "Excluded CY DEE",
 		"75% of the daily limit, actual Enforcement Blocks users at the limit, and emails them", "ana@example.com", "D.S.DISABLE_USERS(VARCHAR) at 120% actual")
-	equal(t, "blocked", s.blockedBy("TRIAL"), []string{"ANA", "BEN"})
+	equal(t, "blocked", s.blockedByTrial(), []string{"ANA", "BEN"})
 }
 
 func TestTheFormTakesNamedUsersWarehousesAndANewSchema(t *testing.T) {
@@ -60,7 +59,7 @@ func TestBlockingAllUsersNeedsAConfirmation(t *testing.T) {
 		t.Error("the confirmation outlives its step")
 	}
 	s.submit(wizardPath, newQuota("who=all&monthly=150&enforce=on&allow_all_users=on"))
-	equal(t, "blocked", s.blockedBy("TRIAL"), []string{"DEE"})
+	equal(t, "blocked", s.blockedByTrial(), []string{"DEE"})
 
 	path := s.quotaPath("EVERYONE") + "/enforcement"
 	s.post(path, url.Values{"enforce": {"on"}}).hasStatus(http.StatusBadRequest)
@@ -84,7 +83,7 @@ func TestEnforcementWaitsForASlowScope(t *testing.T) {
 	s.submit(root+"simulate/clock", url.Values{"to": {"2026-07-15T12:10"}})
 	s.submit(path, on)
 	s.submit(root+"simulate/clock", url.Values{"to": {"2026-07-15T13:00"}})
-	equal(t, "blocked", s.blockedBy("TRIAL"), []string{"INSIDE"})
+	equal(t, "blocked", s.blockedByTrial(), []string{"INSIDE"})
 }
 
 func TestARefusedFormReturnsToItsStepAndCreatesNothing(t *testing.T) {

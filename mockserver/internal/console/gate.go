@@ -73,7 +73,7 @@ func (g *gate) redeem(code string) bool {
 
 // checkToken does not look at the token of a client that must wait, since the
 // answer would let it go on guessing.
-func (g *gate) checkToken(r *http.Request, token string) *problem {
+func (g *gate) checkToken(r *http.Request, token string) error {
 	client, _, _ := net.SplitHostPort(r.RemoteAddr)
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -65,10 +65,10 @@ func TestTheUserTableSearchesFiltersAndSorts(t *testing.T) {
 	for query, want := range map[string][]string{
 		"q=an": {"ANA"}, "q=EXAMPLE.ORG": {"BEN"}, "q=nobody": nil,
 		"status=over-weekly": {"CY"}, "access=blocked": {"ANA", "CY"}, "override=any": {"DEE", "BEN"}, "override=expiring": {"DEE"},
-		"sort=name":                 {markup, "=1+1", "ANA", "BEN", "CY", "DEE"},
-		"sort=name&order=desc":      {"DEE", "CY", "BEN", "ANA", "=1+1", markup},
-		"sort=weekly":               {"CY", "ANA", "BEN", "=1+1", markup, "DEE"},
-		"sort=daily&order=asc":      {"CY", "DEE", markup, "=1+1", "ANA", "BEN"},
+		"sort=name":                  {markup, "=1+1", "ANA", "BEN", "CY", "DEE"},
+		"sort=name&order=desc":       {"DEE", "CY", "BEN", "ANA", "=1+1", markup},
+		"sort=weekly":                {"CY", "ANA", "BEN", "=1+1", markup, "DEE"},
+		"sort=daily&order=asc":       {"CY", "DEE", markup, "=1+1", "ANA", "BEN"},
 		"access=blocked&q=cy&page=9": {"CY"},
 	} {
 		equal(t, query, s.show(s.quotaPath("ANALYSTS")+"?"+query).names(), want)

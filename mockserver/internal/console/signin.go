@@ -6,23 +6,17 @@ import (
 	"strings"
 )
 
-type signInPage struct {
-	Problem string
-	// Next is the page that was asked for.
-	Next string
-}
-
-func signInReply(status int, data signInPage) reply {
-	return page{status: status, template: "sign_in", title: "Sign in", data: data}
-}
+// signInPage leads on to next, or for "" to the first page.
+func signInPage(next string) page { return page{template: "sign_in", title: "Sign in", data: next} }
 
 // askToSignIn answers a request without a session.
 func askToSignIn(r *request) (reply, error) {
-	var data signInPage
+	p := signInPage("")
 	if r.Method == http.MethodGet {
-		data.Next = r.URL.RequestURI()
+		p = signInPage(r.URL.RequestURI())
 	}
-	return signInReply(http.StatusUnauthorized, data), nil
+	p.status = http.StatusUnauthorized
+	return p, nil
 }
 
 func (c *Console) signInByLink(r *request) (reply, error) {
@@ -33,9 +27,9 @@ func (c *Console) signInByLink(r *request) (reply, error) {
 	case c.gate.sessionOf(r.Request) != nil:
 		return redirect{to: root}, nil
 	case code == "":
-		return signInReply(http.StatusOK, signInPage{}), nil
+		return signInPage(""), nil
 	default:
-		return signInReply(http.StatusUnauthorized, signInPage{Problem: "This link has been used or has expired. Sign in with the token instead."}), nil
+		return signInPage("").refused(&problem{http.StatusUnauthorized, "This link has been used or has expired. Sign in with the token instead."}), nil
 	}
 }
 
@@ -44,8 +38,8 @@ func (c *Console) signInByToken(r *request) (reply, error) {
 	if target, _, _ := strings.Cut(next, "?"); !strings.HasPrefix(target, root) || !strings.HasPrefix(path.Clean(target)+"/", root) {
 		next = root
 	}
-	if refusal := c.gate.checkToken(r.Request, r.field("token")); refusal != nil {
-		return signInReply(refusal.status, signInPage{Problem: refusal.message, Next: next}), nil
+	if err := c.gate.checkToken(r.Request, r.field("token")); err != nil {
+		return signInPage(next).refused(err), nil
 	}
 	return redirect{to: next, cookie: c.gate.open(r.Request)}, nil
 }
