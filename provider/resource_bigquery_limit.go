@@ -33,7 +33,7 @@ type bigQueryLimitModel struct {
 
 func newBigQueryLimitResource() resource.Resource {
 	const idForm = "PROJECT_ID|PER"
-	return &dailyLimitResource[bigQueryLimitModel, *bigQueryLimitModel]{
+	return &bigQueryLimitResource{dailyLimitResource[bigQueryLimitModel, *bigQueryLimitModel]{
 		resourceBase: resourceBase{name: "quota_bigquery_limit"},
 		idForm:       idForm + ", such as analytics-prod|USER",
 		schema: schema.Schema{
@@ -49,15 +49,15 @@ func newBigQueryLimitResource() resource.Resource {
 					"`GiB`, `TiB` and `PiB`; `TB` means `TiB`, and so on, as in Google's console. A fraction rounds down to whole MiB. " +
 					"`0 TiB` refuses every query that bills bytes."),
 				"force": flagAttribute("Waives Google's two safety checks, which refuse to lower a limit by more than 10% or below "+
-					"today's usage. Nearly every new limit needs it. It matters only when `daily_limit` is written, so changing it "+
-					"alone plans nothing.", false),
+					"today's usage. Nearly every new limit needs it. It matters only when `daily_limit` is written, and on an "+
+					"imported limit it never makes a diff.", false),
 				"effective_limit": schema.StringAttribute{
 					MarkdownDescription: "The size in force, such as `10 TiB`. It is below `daily_limit` if the organization has set a lower limit.",
 					Computed:            true,
 				},
 			},
 		},
-	}
+	}}
 }
 
 func bigQueryID(key querylimit.Key) string {
@@ -84,9 +84,8 @@ func (m *bigQueryLimitModel) plan(state *bigQueryLimitModel) {
 	if known(m.Project, m.Per) {
 		m.ID = types.StringValue(bigQueryID(m.key()))
 	}
-	// Google does not store force, so a diff in it would follow every import.
-	if state != nil && m.ID.Equal(state.ID) && m.DailyLimit.Equal(state.DailyLimit) {
-		*m = *state
+	if state != nil && m.ID.Equal(state.ID) && m.DailyLimit.Equal(state.DailyLimit) && m.Force.Equal(state.Force) {
+		m.EffectiveLimit = state.EffectiveLimit
 	}
 }
 

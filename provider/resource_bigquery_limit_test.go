@@ -147,6 +147,29 @@ func TestAccBigQueryLimitSetByHandIsImportedNotOverwritten(t *testing.T) {
 	w.write(bigQueryConfig("USER", "2 TiB", forced)).apply()
 	wantLines(t, a.queryLimits(), "USER=2097152")
 	w.wantClean()
+	wantText(t, w.write(bigQueryConfig("USER", "1 TiB")).applyFails(), "set force = true")
+
+	w.write(bigQueryConfig("PROJECT", "1 TiB", forced)).apply()
+	wantLines(t, a.queryLimits(), "PROJECT=1048576")
+	w.wantClean()
+}
+
+func TestAccBigQueryLimitTakesASizeThatIsUnknownUntilApply(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	w := a.workspace()
+	applyLate := func(size string, lines ...string) {
+		t.Helper()
+		config := replaced(t, bigQueryConfig("USER", "late", lines...), `"late"`, "terraform_data.size.output")
+		w.write(config + fmt.Sprintf(`resource "terraform_data" "size" { input = %q }`, size)).apply()
+		wantLines(t, a.queryLimits(), "USER=1048576")
+		w.wantClean()
+	}
+	applyLate("1 TiB", forced)
+	applyLate("1 TB")
+	w.run("state", "rm", bigQueryAddress)
+	w.run("import", bigQueryAddress, "sales|USER")
+	applyLate("1024 GiB", forced)
 }
 
 // The reference server has no organizations and lets everyone read, so this test has a Google of its own.

@@ -107,6 +107,7 @@ func TestAccCortexCodeLimitsBlockForARolling24Hours(t *testing.T) {
 	a.spendOnCLI("ana", "5")
 	wantText(t, a.checkSurface("ana", "CLI"), "403", limitReached, `"blocked_until":"2026-07-16T12:20:30Z"`)
 	wantText(t, a.checkSurface("ana", "SNOWSIGHT"), "200 OK")
+	a.spendOnCLI("ben", "20") // Another user's spend does not count.
 
 	a.advance("20h59m59s")
 	wantText(t, a.checkSurface("ana", "CLI"), "403")
