@@ -80,8 +80,8 @@ var buildProvider = sync.OnceValue(func() error {
 // binary, for tests of its environment, its logs and interrupts.
 func standalone(t *testing.T, env ...string) *workspace {
 	must(t, buildProvider())
-	w := &workspace{t: t, dir: t.TempDir()}
-	w.env = append(env, "TF_CLI_CONFIG_FILE="+w.file("terraform.rc",
+	w := &workspace{t: t, dir: t.TempDir(), env: env}
+	w.env = append(w.env, "TF_CLI_CONFIG_FILE="+w.file("terraform.rc",
 		fmt.Sprintf("provider_installation {\n  dev_overrides {\n    %q = %q\n  }\n}\n", providerAddress, scratch)))
 	w.connect("")
 	return w

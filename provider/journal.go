@@ -3,6 +3,7 @@ package provider
 import (
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
@@ -36,8 +37,11 @@ type notes struct {
 
 	// scopePlanned is set if the plan changes the scope.
 	scopePlanned bool
-	// scopeWrites counts the changes to the scope so far.
+	// scopeWrites counts this run's changes to the scope.
 	scopeWrites int
+	// scopeChangedAt is when an earlier run last changed it. Only a refresh
+	// learns this, and Terraform has no way to pass it on to the apply.
+	scopeChangedAt time.Time
 	// scopeLeft is set if a destroy left the scope in place for safety.
 	scopeLeft bool
 }

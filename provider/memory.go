@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"time"
 
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 
@@ -22,7 +23,10 @@ type memory struct {
 	// Importing is set from an import until the quota has been found.
 	Importing bool `json:"importing,omitempty"`
 
-	// The rest is kept by the quota resource alone.
+	// ScopeChangedAt is kept by the scope, on the account's clock.
+	ScopeChangedAt time.Time `json:"scope_changed_at,omitzero"`
+
+	// The rest is kept by the quota resource.
 	Agents       snowflake.Agents `json:"agents,omitempty"`
 	TiersRetired bool             `json:"tiers_retired,omitempty"`
 }

@@ -100,6 +100,7 @@ func (m *scopeModel) occupied(ctx context.Context, t target) (bool, error) {
 }
 
 func (m *scopeModel) read(ctx context.Context, t target) (bool, error) {
+	t.run.journal.note(t.Name, func(n *notes) { n.scopeChangedAt = t.memory.ScopeChangedAt })
 	scope, err := t.Scope(ctx)
 	if err == nil {
 		m.setScope(scope)
@@ -134,6 +135,13 @@ func (m *scopeModel) remove(ctx context.Context, t target) error {
 func changeScope(ctx context.Context, t target, want snowflake.Scope) error {
 	if have, err := t.Scope(ctx); err != nil || have.Equal(want) {
 		return err
+	}
+	if t.run.settleTime > 0 {
+		now, err := t.run.snowflake.Now(ctx)
+		if err != nil {
+			return err
+		}
+		t.memory.ScopeChangedAt = now
 	}
 	t.run.journal.note(t.Name, func(n *notes) { n.scopeWrites++ })
 	return t.SetScope(ctx, want)

@@ -58,8 +58,9 @@ func (b *settingBase) base() *settingBase { return b }
 // target is the quota that a setting is read from or written to.
 type target struct {
 	*snowflake.Quota
-	run   *providerData
-	diags *diag.Diagnostics
+	run    *providerData
+	memory *memory
+	diags  *diag.Diagnostics
 }
 
 // settingResource is the life cycle that all settings share. Siblings apply in
@@ -125,8 +126,7 @@ func (r *settingResource[M, S]) Create(ctx context.Context, req resource.CreateR
 		return
 	}
 	plan, summary := S(model), "Cannot create "+r.name
-	var m memory
-	t, err := r.attach(ctx, plan, &m, &resp.Diagnostics)
+	t, err := r.attach(ctx, plan, new(memory), &resp.Diagnostics)
 	if failed(&resp.Diagnostics, summary, err) {
 		return
 	}
@@ -147,7 +147,7 @@ func (r *settingResource[M, S]) Create(ctx context.Context, req resource.CreateR
 		}
 		_, _ = plan.read(ctx, t) // If this fails too, the next refresh puts it right.
 	}
-	m.store(ctx, resp.Private, &resp.Diagnostics)
+	t.memory.store(ctx, resp.Private, &resp.Diagnostics)
 	resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
 }
 
@@ -191,6 +191,7 @@ func (r *settingResource[M, S]) Update(ctx context.Context, req resource.UpdateR
 			return
 		}
 	}
+	t.memory.store(ctx, resp.Private, &resp.Diagnostics)
 	resp.Diagnostics.Append(resp.State.Set(ctx, model)...)
 }
 
@@ -236,7 +237,7 @@ func (r *settingResource[M, S]) attach(ctx context.Context, s S, m *memory, diag
 		err = m.locate(ctx, quota)
 	}
 	s.base().ID = idOf(s.base().Quota, s)
-	return target{quota, r.providerData, diags}, err
+	return target{quota, r.providerData, m, diags}, err
 }
 
 // occupied takes a copy of the model, as reading changes it.

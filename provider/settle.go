@@ -74,11 +74,24 @@ func warnOfWait(ctx context.Context, p preview) {
 		listing, listErr := p.existing.Describe(ctx)
 		if now, err := p.run.snowflake.RunTime(ctx); listErr == nil && err == nil {
 			wait -= now.Sub(listing.CreatedOn)
+			warnOfEarlierChange(p, now.Add(max(wait, 0)))
 		}
 	}
 	if wait > 0 {
 		p.warn("Apply will wait before blocking starts", "%s is new or its scope is changing, and Snowflake can enforce a scope "+
 			"that is minutes old, so apply will wait up to %s. Ctrl-C stops the wait and leaves blocking off. "+
 			"The provider's scope_settle_time sets its length.", p.subject(), wait.Round(time.Second))
+	}
+}
+
+// warnOfEarlierChange covers what settle cannot: a scope that an earlier run
+// changed, such as one that was interrupted while it waited.
+func warnOfEarlierChange(p preview, blockingStarts time.Time) {
+	// A scope that was set along with its quota is as good as covered by the wait.
+	const slack = time.Minute
+	if settled := p.scopeChangedAt.Add(p.run.settleTime); settled.After(blockingStarts.Add(slack)) {
+		p.warn("The scope may not have settled", "An earlier run changed the scope of %s at %s, and apply waits only for changes "+
+			"of its own. Until %s Snowflake may enforce the old scope and block users outside the new one, so apply after that.",
+			p.name, p.scopeChangedAt.Format(time.RFC3339), settled.Format(time.RFC3339))
 	}
 }

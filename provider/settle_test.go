@@ -73,7 +73,8 @@ func TestAccTheDefaultWaitOutlastsAStaleScope(t *testing.T) {
 			a.spend("svc_etl", "500")
 			a.spend("ana", "500")
 			a.advance("3h") // Lets the users' tags take effect.
-			apply := a.workspace(defaultSettleTime).write(enforcedConfig).start("apply", "-auto-approve")
+			w := a.workspace(defaultSettleTime).write(enforcedConfig)
+			apply := w.start("apply", "-auto-approve")
 			a.awaitPolls(apply)
 			a.advance("14m59s")
 			a.awaitPolls(apply)
@@ -82,6 +83,11 @@ func TestAccTheDefaultWaitOutlastsAStaleScope(t *testing.T) {
 			wantText(t, apply.finish(t), "Warning: Apply will wait before blocking starts", "up to 15m0s")
 			a.advance("1h")
 			wantLines(t, a.history(), "ANA BLOCKED")
+
+			// Nor may the old enforcement meet the scope's return to all users.
+			w.write(quotaConfig).apply()
+			a.advance("1h")
+			wantLines(t, a.history(), "ANA BLOCKED", "ANA UNBLOCKED")
 		})
 	}
 }
@@ -102,6 +108,20 @@ func TestAccAnOldQuotaWaitsOnlyIfItsScopeChanges(t *testing.T) {
 	a.advance("15m")
 	wantText(t, apply.finish(t), "will wait up to 15m0s")
 	wantLines(t, a.enforcement(), "1 1")
+}
+
+func TestAccThePlanWarnsOfAScopeThatAnEarlierRunChanged(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	w := a.workspace(defaultSettleTime).write(quotaConfig + scopeConfig)
+	w.apply()
+	wantNoText(t, w.write(enforcedConfig).plan(), "may not have settled")
+	a.advance("1h")
+	narrowed := quotaConfig + replaced(t, scopeConfig, `"svc_etl"`, `"ben"`)
+	w.write(narrowed).apply()
+	wantText(t, w.write(narrowed+enforcementConfig).plan(), "Warning: The scope may not have settled", "Until 2026-07-15T13:15:00Z")
+	a.advance("15m")
+	wantNoText(t, w.plan(), "Warning")
 }
 
 func TestAccTheScopeIsCheckedAgainAfterTheWait(t *testing.T) {

@@ -18,9 +18,9 @@ import (
 )
 
 const (
-	loginTimeout       = 10 * time.Second
-	promptLoginTimeout = 2 * time.Minute
-	cleanupTimeout     = 5 * time.Second
+	defaultLoginTimeout = 10 * time.Second
+	promptLoginTimeout  = 2 * time.Minute
+	cleanupTimeout      = 5 * time.Second
 )
 
 var authenticators = map[string]gosnowflake.AuthType{
@@ -52,7 +52,6 @@ func (s Settings) driverConfig() (gosnowflake.Config, error) {
 			"To try the provider without an account, run Terraform under `quota-server exec`")
 	}
 	v := s.Values
-	seconds := func(name string) time.Duration { return time.Duration(s.number(name)) * time.Second }
 	// An identifier such as xy12345.eu-central-1 carries a region, which belongs only in the host.
 	account, _, _ := strings.Cut(s.account(), ".")
 	config := gosnowflake.Config{
@@ -70,8 +69,6 @@ func (s Settings) driverConfig() (gosnowflake.Config, error) {
 		ProxyHost: v["proxy_host"], ProxyPort: s.number("proxy_port"), ProxyProtocol: v["proxy_protocol"],
 		ProxyUser: v["proxy_user"], ProxyPassword: v["proxy_password"], NoProxy: v["no_proxy"],
 
-		RequestTimeout: seconds("request_timeout"), ClientTimeout: seconds("client_timeout"),
-		JWTExpireTimeout: seconds("jwt_expire_timeout"), LoginTimeout: cmp.Or(seconds("login_timeout"), loginTimeout),
 		CleanupTimeout: cleanupTimeout, MaxRetryCount: s.number("max_retry_count"),
 
 		ServerSessionKeepAlive: s.flag("keep_session_alive"),
@@ -91,10 +88,27 @@ func (s Settings) driverConfig() (gosnowflake.Config, error) {
 		config.OCSPFailOpen = gosnowflake.OCSPFailOpenTrue
 	}
 	err := s.authenticate(&config)
-	if prompts(config) {
-		config.LoginTimeout = cmp.Or(seconds("login_timeout"), promptLoginTimeout)
-	}
+	s.setTimeouts(&config)
 	return config, err
+}
+
+//nolint:staticcheck // The driver has deprecated these fields but has nothing in their place.
+func (s Settings) setTimeouts(config *gosnowflake.Config) {
+	config.LoginTimeout = s.loginTimeout(*config)
+	config.RequestTimeout = s.seconds("request_timeout")
+	config.ClientTimeout = s.seconds("client_timeout")
+	config.JWTExpireTimeout = s.seconds("jwt_expire_timeout")
+}
+
+func (s Settings) loginTimeout(config gosnowflake.Config) time.Duration {
+	if prompts(config) {
+		return cmp.Or(s.seconds("login_timeout"), promptLoginTimeout)
+	}
+	return cmp.Or(s.seconds("login_timeout"), defaultLoginTimeout)
+}
+
+func (s Settings) seconds(name string) time.Duration {
+	return time.Duration(s.number(name)) * time.Second
 }
 
 // authenticate sets the authenticator and the credentials that it needs.

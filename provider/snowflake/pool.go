@@ -87,7 +87,7 @@ func (p *pool) login(ctx context.Context) (*sql.DB, error) {
 	db := sql.OpenDB(connector{
 		Connector: gosnowflake.NewConnector(gosnowflake.SnowflakeDriver{}, config),
 		address:   settings.URL().Host,
-		timeout:   config.LoginTimeout + loginGrace,
+		timeout:   settings.loginTimeout(config) + loginGrace,
 	})
 	db.SetMaxIdleConns(idleSessions)
 	if prompts(config) {

@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 	"golang.org/x/text/encoding/unicode"
@@ -116,7 +117,11 @@ func readPrivateFile(path string) ([]byte, error) {
 	if runtime.GOOS != "windows" && info.Mode().Perm()&0o022 != 0 {
 		return nil, fmt.Errorf("others can write to %s; run chmod 600 on it", path)
 	}
-	return io.ReadAll(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
+	text, err := io.ReadAll(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
+	if err == nil && !utf8.Valid(text) {
+		return nil, fmt.Errorf("%s is in another encoding; save it as UTF-8", path)
+	}
+	return text, err
 }
 
 func expandHome(path string) string {

@@ -108,7 +108,7 @@ func TestTheAuthenticatorFollowsTheCredentials(t *testing.T) {
 		config, err := configOf(values)
 		must(t, err)
 		wantEqual(t, config.Authenticator.String(), want)
-		wantEqual(t, config.LoginTimeout > 15*time.Second, want == "EXTERNALBROWSER" || want == "USERNAME_PASSWORD_MFA")
+		wantEqual(t, Settings{}.loginTimeout(config) > 15*time.Second, want == "EXTERNALBROWSER" || want == "USERNAME_PASSWORD_MFA")
 	}
 }
 
@@ -116,6 +116,7 @@ func TestBadSettingsNameTheFix(t *testing.T) {
 	home := isolate(t)
 	writeFile(t, home, "connections.toml", "[one]\npassword = 'x'\n")
 	writeFile(t, home, "config", "[broken]\npassword = hunter2\n")
+	latin1 := writeFile(t, home, "key", "caf\xe9")
 	open := writeFile(t, home, "token", "t")
 	must(t, os.Chmod(open, 0o666))
 	for want, values := range map[string]map[string]string{
@@ -127,6 +128,7 @@ func TestBadSettingsNameTheFix(t *testing.T) {
 		"use one of EXTERNALBROWSER":             {"account": "a", "authenticator": "magic"},
 		"needs a URL":                            {"account": "a", "authenticator": "okta"},
 		"to hold PEM text":                       {"account": "a", "private_key": "hunter2"},
+		"save it as UTF-8":                       {"account": "a", "private_key_file": latin1},
 		"run chmod 600":                          {"account": "a", "token_file_path": open},
 		`it has ["one"]`:                         {"connection_name": "two"},
 		"not valid TOML at line 2":               {"profile": "broken"},
