@@ -107,7 +107,7 @@ func (e *Evaluator) compileCast(cast *syntax.Cast, s *scope) (compiled, error) {
 			return nil, err
 		}
 		if v, err = e.cast(v, to, cast.Size); err != nil && cast.Try {
-			return nil, nil //nolint:nilerr // That is what TRY_CAST is for.
+			return nil, nil
 		}
 		return v, err
 	}, err

@@ -24,13 +24,13 @@ var timeFunctions = map[string]Function{
 	"DATEDIFF":      {Min: 3, Max: 3, Call: dateDiff},
 	"TIMESTAMPDIFF": {Min: 3, Max: 3, Call: dateDiff},
 	"DATE_TRUNC": {Min: 2, Max: 2, Call: func(a *Args) (sqlvalue.Value, error) {
-		return sqlvalue.NewTime(a.time(1).Type(), a.unit(0).truncate(a.time(1).Go())), nil
+		return sqlvalue.NewTime(a.time(1).Type(), a.unit().truncate(a.time(1).Go())), nil
 	}},
 	"DATE_PART": {Min: 2, Max: 2, Call: func(a *Args) (sqlvalue.Value, error) {
 		if strings.EqualFold(a.Text(0), "EPOCH_SECOND") {
 			return sqlvalue.Int(a.time(1).Go().Unix()), nil
 		}
-		return sqlvalue.Int(a.unit(0).field(a.time(1).Go())), nil
+		return sqlvalue.Int(a.unit().field(a.time(1).Go())), nil
 	}},
 	"YEAR":  field(year),
 	"MONTH": field(month),
@@ -68,11 +68,11 @@ func field(u unit) Function {
 	return Function{Min: 1, Max: 1, Call: func(a *Args) (sqlvalue.Value, error) { return sqlvalue.Int(u.field(a.time(0).Go())), nil }}
 }
 
-func dateAdd(a *Args) (sqlvalue.Value, error) { return a.unit(0).add(a.time(2), a.Int(1, 0)) }
+func dateAdd(a *Args) (sqlvalue.Value, error) { return a.unit().add(a.time(2), a.Int(1, 0)) }
 
 func dateDiff(a *Args) (sqlvalue.Value, error) {
 	common := sqlvalue.CommonType(a.time(1).Type(), a.time(2).Type())
-	return sqlvalue.Int(a.unit(0).between(argument[sqlvalue.Time](a, 1, common).Go(), argument[sqlvalue.Time](a, 2, common).Go())), nil
+	return sqlvalue.Int(a.unit().between(argument[sqlvalue.Time](a, 1, common).Go(), argument[sqlvalue.Time](a, 2, common).Go())), nil
 }
 
 // shiftBy rewrites t + INTERVAL '2 days' as DATEADD('days', 0 + '2', t).
@@ -110,13 +110,14 @@ var (
 	}
 )
 
-func (a *Args) unit(i int) unit {
+// unit reads the first argument.
+func (a *Args) unit() unit {
 	for u, spellings := range unitSpellings {
-		if slices.Contains(strings.Fields(spellings), strings.ToLower(a.Text(i))) {
+		if slices.Contains(strings.Fields(spellings), strings.ToLower(a.Text(0))) {
 			return u
 		}
 	}
-	a.fail(sqlerr.Compilation(2151, "22023", "['%.100s'] is not a valid date/time component. Use year, quarter, month, week, day, hour, minute or second.", a.Text(i)))
+	a.fail(sqlerr.Compilation(2151, "22023", "['%.100s'] is not a valid date/time component. Use year, quarter, month, week, day, hour, minute or second.", a.Text(0)))
 	return day
 }
 

@@ -189,6 +189,9 @@ func TestErrors(t *testing.T) {
 		"SELECT :2":                          "Bind variable :2 not set",
 		"SELECT (SELECT credits FROM t)":     "more than one row",
 		"SELECT 1 ORDER BY 2":                "[2] is not a valid order by expression",
+		"SELECT TO_CHAR(1, '999')":           "Unsupported feature 'format models for numbers'",
+		"SELECT [1]::DATE":                   "invalid type [ARRAY] for a cast to DATE",
+		"SELECT (SELECT 1, 2)":               "gives 2 columns where 1 are needed",
 		"SELECT 1 LIMIT -1":                  "cannot be negative",
 		doubling:                             "larger than the limit of 16 MiB",
 	} {

@@ -117,10 +117,6 @@ func (r *run) changedSettings(change syntax.Change) (map[string]*string, error) 
 }
 
 func (r *run) alterObject(s *syntax.Alter, ref engine.Ref, settings map[string]*string) error {
-	edit := func(def *engine.Definition) error {
-		define(def, settings)
-		return nil
-	}
 	switch change := s.Change.(type) {
 	case syntax.Rename:
 		to, err := r.ref(syntax.Object{Kind: s.Kind, Name: change.To})
@@ -130,16 +126,19 @@ func (r *run) alterObject(s *syntax.Alter, ref engine.Ref, settings map[string]*
 		return r.write(func(tx *engine.Tx, actor engine.Actor) error { return tx.Rename(actor, ref, to) })
 	case syntax.SetTags, syntax.UnsetTags:
 		return errTagsOn(s.Kind)
-	case syntax.AllowedValues:
-		edit = func(def *engine.Definition) error {
-			def.AllowedValues = changeAllowedValues(def.AllowedValues, change)
-			return nil
-		}
 	}
 	if err := checkSettings(ref.Kind, settings); err != nil {
 		return err
 	}
-	return r.write(func(tx *engine.Tx, actor engine.Actor) error { return tx.Alter(actor, ref, edit) })
+	return r.write(func(tx *engine.Tx, actor engine.Actor) error {
+		return tx.Alter(actor, ref, func(def *engine.Definition) error {
+			if change, ok := s.Change.(syntax.AllowedValues); ok {
+				def.AllowedValues = changeAllowedValues(def.AllowedValues, change)
+			}
+			define(def, settings)
+			return nil
+		})
+	})
 }
 
 func changeAllowedValues(values []string, change syntax.AllowedValues) []string {

@@ -17,8 +17,8 @@ import (
 
 // The account's names, whichever a client logged in with.
 const (
-	Organization = "LOCAL"
-	Account      = "QUOTA"
+	organizationName = "LOCAL"
+	accountName      = "QUOTA"
 )
 
 // Now implements query.Env.
@@ -34,9 +34,9 @@ func (r *run) Bind(name string) (sqlvalue.Value, bool) {
 func (r *run) Function(name string) (query.Function, bool) {
 	switch name {
 	case "CURRENT_ACCOUNT", "CURRENT_ACCOUNT_NAME":
-		return constant(text(Account)), true
+		return constant(text(accountName)), true
 	case "CURRENT_ORGANIZATION_NAME":
-		return constant(text(Organization)), true
+		return constant(text(organizationName)), true
 	case "CURRENT_SESSION":
 		return constant(text(strconv.FormatInt(int64(r.session), 10))), true
 	case "CURRENT_USER":

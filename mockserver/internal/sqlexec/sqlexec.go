@@ -32,7 +32,7 @@ type Result struct {
 	// ID is the query id.
 	ID string
 	sqlvalue.Table
-	// IsQuery is set for a SELECT, and for a CALL or SHOW, which also give rows.
+	// IsQuery is set for what a client runs for its rows, such as SELECT, CALL and SHOW.
 	IsQuery bool
 	// Err is nil if the statement succeeded.
 	Err *sqlerr.Error

@@ -58,11 +58,22 @@ type (
 	}
 )
 
-func (Bool) Type() Type    { return TypeBoolean }
-func (Float) Type() Type   { return TypeFloat }
-func (Text) Type() Type    { return TypeText }
-func (Array) Type() Type   { return TypeArray }
-func (Object) Type() Type  { return TypeObject }
+// Type returns TypeBoolean.
+func (Bool) Type() Type { return TypeBoolean }
+
+// Type returns TypeFloat.
+func (Float) Type() Type { return TypeFloat }
+
+// Type returns TypeText.
+func (Text) Type() Type { return TypeText }
+
+// Type returns TypeArray.
+func (Array) Type() Type { return TypeArray }
+
+// Type returns TypeObject.
+func (Object) Type() Type { return TypeObject }
+
+// Type returns TypeVariant.
 func (Variant) Type() Type { return TypeVariant }
 
 func (b Bool) String() string   { return strconv.FormatBool(bool(b)) }

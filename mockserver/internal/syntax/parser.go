@@ -17,10 +17,10 @@ import (
 )
 
 const (
-	// MaxLength is the size of the longest statement, in bytes.
-	MaxLength = 1 << 20
-	// MaxDepth is how deeply expressions and queries can nest.
-	MaxDepth = 100
+	// maxLength is the size of the longest statement, in bytes.
+	maxLength = 1 << 20
+	// maxDepth is how deeply expressions and queries can nest.
+	maxDepth = 100
 	// maxOperators bounds the height of a tree, which a chain such as 1+1+1
 	// grows without nesting.
 	maxOperators = 10_000
@@ -31,7 +31,7 @@ type Pos = sqlerr.Pos
 
 // Parse reads one statement, which may end in a semicolon. Its errors are *sqlerr.Error.
 func Parse(text string) (statement Statement, err error) {
-	if len(text) > MaxLength {
+	if len(text) > maxLength {
 		return nil, sqlerr.Limit("The statement has %d bytes and the limit is 1 MiB. Split it into several.", len(text))
 	}
 	if !utf8.ValidString(text) {
@@ -125,7 +125,7 @@ func (p *parser) unexpected(expected string) *sqlerr.Error {
 		found = "'<EOF>'"
 	case p.token.kind == tokenString:
 		found = "string" // It may be a password, and errors are logged.
-	case p.token.kind == tokenSymbol && strings.Contains("‘’“”", p.token.value):
+	case p.atAny("‘", "’", "“", "”"):
 		expected = "a straight quote, not a typographic one"
 	}
 	return sqlerr.Syntax(p.token.pos, "unexpected "+found+". Expected "+expected)
@@ -137,8 +137,8 @@ func (p *parser) unsupported(feature, advice string) *sqlerr.Error {
 
 // nest enters a level of nesting and returns the function that leaves it.
 func (p *parser) nest() func() {
-	if p.depth++; p.depth > MaxDepth {
-		panic(sqlerr.Limit("The statement nests more than %d levels deep. Flatten it.", MaxDepth).At(p.token.pos))
+	if p.depth++; p.depth > maxDepth {
+		panic(sqlerr.Limit("The statement nests more than %d levels deep. Flatten it.", maxDepth).At(p.token.pos))
 	}
 	return func() { p.depth-- }
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/drivertest"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/wire"
 )
 
 const everyType = `SELECT 'abc', 1.5::FLOAT, 12.5::NUMBER(38,9), TRUE, DATE '2026-01-01', '2026-01-01 00:00:00.123'::TIMESTAMP_LTZ,
@@ -35,6 +36,22 @@ func TestCellsOnTheWire(t *testing.T) {
 	if got := string(raw.query(t, "2", "SELECT 1.5 n").Data.RowType); got != columns {
 		t.Errorf(" got %s\nwant %s", got, columns)
 	}
+}
+
+func TestClientReadsEveryTypeAndRenewsItsToken(t *testing.T) {
+	t.Parallel()
+	a := drivertest.Start(t, mockserver.Options{})
+	client := must(wire.Login(t.Context(), http.DefaultClient.Do, a.URL(), a.Token(), "ADMIN", ""))
+	must(client.Query(t.Context(), "ALTER SESSION SET TIMEZONE = 'Asia/Tokyo'"))
+	a.Advance("2h")
+	const want = `[[abc 1.5 12.500000000 true 2026-01-01 2026-01-01 00:00:00.123 +0900 1969-12-31 23:59:58.500 ` +
+		`2026-01-01 02:00:00.123 +0200 [1,{"a":"x","b":1}] <nil>]]`
+	if got := fmt.Sprint(must(client.Query(t.Context(), everyType)).Rows); got != want {
+		t.Errorf(" got %s\nwant %s", got, want)
+	}
+	must(0, client.Close(t.Context()))
+	_, err := client.Query(t.Context(), "SELECT 1")
+	wantError(t, err, "390111")
 }
 
 func TestBinds(t *testing.T) {
