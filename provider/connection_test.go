@@ -47,7 +47,7 @@ func (a *account) keyPair(user, passphrase string) string {
 	return string(pem.EncodeToMemory(&block))
 }
 
-func TestAccLoginByKeyPairOrAccessToken(t *testing.T) {
+func TestAccLoginByKeyPairOrToken(t *testing.T) {
 	t.Parallel()
 	a := startAccount(t)
 	login := func(changes ...string) *workspace {
@@ -62,6 +62,9 @@ func TestAccLoginByKeyPairOrAccessToken(t *testing.T) {
 	token := a.rows("ALTER USER ana ADD PROGRAMMATIC ACCESS TOKEN terraform", "token_secret")[0]
 	login(`authenticator = "PROGRAMMATIC_ACCESS_TOKEN"`, "token = "+hclString(token)).plan()
 	wantText(t, login(`authenticator = "PROGRAMMATIC_ACCESS_TOKEN"`, `token = "wrong"`).fails("plan"), "Cannot log in to Snowflake at 127.0.0.1")
+
+	// The server takes its own token as an OAuth token.
+	a.workspace("password = null", "token = "+hclString(a.server.Token())).write(listConfig).plan()
 }
 
 func TestAccSettingsComeFromTheEnvironmentOrAFile(t *testing.T) {

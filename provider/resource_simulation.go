@@ -61,8 +61,8 @@ func (*simulationResource) Schema(_ context.Context, _ resource.SchemaRequest, r
 				Optional:            true,
 			},
 			"at": schema.StringAttribute{
-				MarkdownDescription: "The RFC 3339 time to move the clock to before charging. The clock only moves forward. " +
-					"Default: the clock stays where it is.",
+				MarkdownDescription: "The RFC 3339 time to move the clock to before charging. The clock only moves forward, " +
+					"and only on a server started with `--clock`. Default: the clock stays where it is.",
 				CustomType: timetypes.RFC3339Type{},
 				Optional:   true,
 			},

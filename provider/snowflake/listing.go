@@ -113,33 +113,33 @@ func (q *Quota) Locate(ctx context.Context, owner ident.Name) (Listing, error) {
 	if gone {
 		return Listing{}, fmt.Errorf("%w: %s", ErrGone, q.Name)
 	}
-	return Listing{}, HiddenError{Quota: q.Name, Role: s.role, Owner: owner}
+	return Listing{}, hiddenError{quota: q.Name, role: s.role, owner: owner}
 }
 
 // Describe is Locate for a quota that the user has just named, and so may have
 // misspelt.
 func (q *Quota) Describe(ctx context.Context) (Listing, error) {
 	listing, err := q.Locate(ctx, "")
-	if _, hidden := errors.AsType[HiddenError](err); hidden || errors.Is(err, ErrGone) {
+	if _, hidden := errors.AsType[hiddenError](err); hidden || errors.Is(err, ErrGone) {
 		err = errors.Join(err, q.client.wrongCase(ctx, namedObject(class+" INSTANCES", q.Name)))
 	}
 	return listing, err
 }
 
-// HiddenError reports that a role cannot tell whether a quota exists.
-type HiddenError struct {
-	Quota       ident.Object
-	Role, Owner ident.Name
+// hiddenError reports that a role cannot tell whether a quota exists.
+type hiddenError struct {
+	quota       ident.Object
+	role, owner ident.Name
 }
 
-func (e HiddenError) Error() string {
+func (e hiddenError) Error() string {
 	text := fmt.Sprintf("role %s cannot see the quota %s: either it does not exist, or the role lacks USAGE on its "+
-		"database and schema or a role on the quota", e.Role, e.Quota)
-	if e.Owner == "" {
+		"database and schema or a role on the quota", e.role, e.quota)
+	if e.owner == "" {
 		return text
 	}
-	return fmt.Sprintf("%s. It stays in the state. Run as its owner, %s, or as ACCOUNTADMIN; if you know that it was "+
-		"dropped, use `terraform state rm`", text, e.Owner)
+	return fmt.Sprintf("%s. It stays in the state. Run as its owner, %s, with those grants. If its schema or "+
+		"database was dropped, plan once as ACCOUNTADMIN or use `terraform state rm`", text, e.owner)
 }
 
 // standing is what the session's role amounts to.
