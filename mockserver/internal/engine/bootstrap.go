@@ -13,11 +13,12 @@ const (
 	Snowflake ident.Name = "SNOWFLAKE"
 
 	// Roles inside the shared database.
-	quotaCreator   ident.Name = "QUOTA_CREATOR"
-	usageViewer    ident.Name = "USAGE_VIEWER"
-	securityViewer ident.Name = "SECURITY_VIEWER"
-	eventsAdmin    ident.Name = "EVENTS_ADMIN"
-	eventsViewer   ident.Name = "EVENTS_VIEWER"
+	quotaCreator     ident.Name = "QUOTA_CREATOR"
+	usageViewer      ident.Name = "USAGE_VIEWER"
+	securityViewer   ident.Name = "SECURITY_VIEWER"
+	governanceViewer ident.Name = "GOVERNANCE_VIEWER"
+	eventsAdmin      ident.Name = "EVENTS_ADMIN"
+	eventsViewer     ident.Name = "EVENTS_VIEWER"
 )
 
 // The first ids that bootstrap hands out.
@@ -52,7 +53,7 @@ func (tx *Tx) bootstrap() {
 	securityAdmin := add(accountID, KindRole, "SECURITYADMIN")
 	userAdmin := add(accountID, KindRole, "USERADMIN")
 	gateway := add(accountID, KindGateway, Snowflake)
-	for _, name := range []ident.Name{quotaCreator, usageViewer, securityViewer, "BUDGET_CREATOR", "CORTEX_USER", "GOVERNANCE_VIEWER", "OBJECT_VIEWER"} {
+	for _, name := range []ident.Name{quotaCreator, usageViewer, securityViewer, "BUDGET_CREATOR", "CORTEX_USER", governanceViewer, "OBJECT_VIEWER"} {
 		add(sharedDatabaseID, KindDatabaseRole, Snowflake, name)
 	}
 	for _, name := range []ident.Name{eventsAdmin, eventsViewer, "BUDGET_ADMIN", "BUDGET_VIEWER"} {

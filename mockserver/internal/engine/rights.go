@@ -198,6 +198,8 @@ const (
 	AuditUsage Audit = iota
 	// AuditUsers is the users view.
 	AuditUsers
+	// AuditTags is the view of tag references.
+	AuditTags
 	// AuditEvents is the event table.
 	AuditEvents
 )
@@ -211,6 +213,8 @@ func (v *View) MayRead(actor Actor, audit Audit) bool {
 		return imported || r.hasSharedRole(KindDatabaseRole, usageViewer)
 	case AuditUsers:
 		return imported || r.hasSharedRole(KindDatabaseRole, securityViewer)
+	case AuditTags:
+		return imported || r.hasSharedRole(KindDatabaseRole, governanceViewer)
 	default:
 		return r.hasSharedRole(KindApplicationRole, eventsAdmin) || r.hasSharedRole(KindApplicationRole, eventsViewer)
 	}

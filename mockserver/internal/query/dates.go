@@ -42,13 +42,8 @@ var timeFunctions = map[string]Function{
 	"DATE_FROM_PARTS": {Min: 3, Max: 3, Call: func(a *Args) (sqlvalue.Value, error) {
 		return inRange(sqlvalue.TypeDate, time.Date(a.Int(0, 0), time.Month(a.Int(1, 0)), a.Int(2, 0), 0, 0, 0, 0, time.UTC))
 	}},
-	"CONVERT_TIMEZONE": {Min: 2, Max: 2, Call: func(a *Args) (sqlvalue.Value, error) {
-		zone, err := Zone(a.Text(0))
-		if err != nil {
-			return nil, err
-		}
-		return sqlvalue.NewTime(sqlvalue.TypeTZ, argument[sqlvalue.Time](a, 1, sqlvalue.TypeTZ).Go().In(zone)), nil
-	}},
+	"ADD_MONTHS":       {Min: 2, Max: 2, Call: addMonths},
+	"CONVERT_TIMEZONE": {Min: 2, Max: 3, Call: convertTimeZone},
 }
 
 // Zone finds a time zone by its IANA name.
@@ -69,6 +64,36 @@ func field(u unit) Function {
 }
 
 func dateAdd(a *Args) (sqlvalue.Value, error) { return a.unit().add(a.time(2), a.Int(1, 0)) }
+
+// addMonths, unlike DATEADD, takes the last day of a month to the last of another.
+func addMonths(a *Args) (sqlvalue.Value, error) {
+	t, n := a.time(0), a.Int(1, 0)
+	if next := t.Go().AddDate(0, 0, 1); next.Day() == 1 {
+		return inRange(t.Type(), next.AddDate(0, n, -1))
+	}
+	return month.add(t, n)
+}
+
+// convertTimeZone takes a target zone and an instant, or two zones and a wall-clock time.
+func convertTimeZone(a *Args) (sqlvalue.Value, error) {
+	last := len(a.Values) - 1
+	target, err := Zone(a.Text(last - 1))
+	if err != nil {
+		return nil, err
+	}
+	if last == 1 {
+		return sqlvalue.NewTime(sqlvalue.TypeTZ, argument[sqlvalue.Time](a, last, sqlvalue.TypeTZ).Go().In(target)), nil
+	}
+	source, err := Zone(a.Text(0))
+	if err != nil {
+		return nil, err
+	}
+	instant, err := sqlvalue.Cast(argument[sqlvalue.Time](a, last, sqlvalue.TypeNTZ), sqlvalue.TypeTZ, source)
+	if t, ok := instant.(sqlvalue.Time); ok {
+		return sqlvalue.NewTime(sqlvalue.TypeNTZ, t.Go().In(target)), nil
+	}
+	return nil, err
+}
 
 func dateDiff(a *Args) (sqlvalue.Value, error) {
 	common := sqlvalue.CommonType(a.time(1).Type(), a.time(2).Type())

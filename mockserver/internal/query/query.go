@@ -4,7 +4,6 @@ package query
 
 import (
 	"context"
-	"iter"
 	"regexp"
 	"slices"
 	"time"
@@ -33,12 +32,27 @@ type Env interface {
 // costs memory only for the rows that match.
 type Source struct {
 	Columns []sqlvalue.Column
-	Rows    iter.Seq[[]sqlvalue.Value]
+	Rows    Rows
+}
+
+// Rows visits a source's rows until visit returns an error, which it returns.
+type Rows func(visit func([]sqlvalue.Value) error) error
+
+// RowsOf makes the row of each item only when it is read.
+func RowsOf[T any](items []T, toRow func(T) []sqlvalue.Value) Rows {
+	return func(visit func([]sqlvalue.Value) error) error {
+		for _, item := range items {
+			if err := visit(toRow(item)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 }
 
 // SourceOf returns a table as a Source.
 func SourceOf(table sqlvalue.Table) Source {
-	return Source{Columns: table.Columns, Rows: slices.Values(table.Rows)}
+	return Source{Columns: table.Columns, Rows: RowsOf(table.Rows, slices.Clip)}
 }
 
 // Evaluator evaluates the parts of one statement.

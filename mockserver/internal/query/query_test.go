@@ -121,6 +121,10 @@ var expressions = map[string]string{
 	"DATEDIFF(month, '2026-01-31', '2026-02-01')":         "NUMBER 1",
 	"DATEDIFF(hour, CURRENT_DATE, CURRENT_TIMESTAMP)":     "NUMBER 22",
 	"EXTRACT(year FROM CURRENT_DATE) + DAY('2026-1-2')":   "NUMBER 2028",
+	"ADD_MONTHS('2026-02-28'::DATE, 1)":                   "DATE 2026-03-31",
+	"ADD_MONTHS('2026-03-30'::DATE, -1)":                  "DATE 2026-02-28",
+	"ADD_MONTHS('2026-01-15 10:00', 1)":                   "TIMESTAMP_NTZ 2026-02-15 10:00:00.000",
+	"CONVERT_TIMEZONE('UTC', 'Asia/Tokyo', SYSDATE())":    "TIMESTAMP_NTZ 2026-04-01 11:30:00.000",
 	"LAST_DAY(DATE_FROM_PARTS(2028, 2, 1))":               "DATE 2028-02-29",
 	`TO_VARCHAR(CURRENT_TIMESTAMP, 'YYYY-MM-DD"T1"HH24')`: "VARCHAR 2026-03-31T122",
 	"TO_DATE('31/01/2026', 'DD/MM/YYYY')":                 "DATE 2026-01-31",
@@ -155,6 +159,45 @@ func TestSelect(t *testing.T) {
 		table, err := run(t.Context(), text)
 		if got := fmt.Sprint(table.Rows); err != nil || got != want {
 			t.Errorf("%s: got %s, %v; want %s", text, got, err, want)
+		}
+	}
+}
+
+// series is a session whose every table counts to 30,000, and is larger than a result may be.
+type series struct {
+	session
+	read *int
+}
+
+func (s series) Open(syntax.Source) (query.Source, error) {
+	padding := sqlvalue.Text(strings.Repeat("x", 10_000))
+	return query.Source{
+		Columns: []sqlvalue.Column{{Name: "N", Type: sqlvalue.TypeNumber}, {Name: "PADDING", Type: sqlvalue.TypeText}},
+		Rows: query.RowsOf(make([]struct{}, 30_000), func(struct{}) []sqlvalue.Value {
+			*s.read++
+			return []sqlvalue.Value{sqlvalue.Int(*s.read), padding}
+		}),
+	}, nil
+}
+
+func TestLimitWorksOnASourceTooLargeToHold(t *testing.T) {
+	for _, c := range []struct {
+		text, want string
+		readsAll   bool
+	}{
+		{"SELECT n FROM (SELECT * FROM t LIMIT 2 OFFSET 1)", "[[2] [3]]", false},
+		{"SELECT n FROM (SELECT * FROM t ORDER BY n DESC LIMIT 2 OFFSET 1)", "[[29999] [29998]]", true},
+		{"SELECT n FROM (SELECT * FROM t ORDER BY n % 2 LIMIT 2)", "[[2] [4]]", true},
+		{"SELECT DISTINCT n > 29999 FROM t LIMIT 2", "[[false] [true]]", true},
+	} {
+		statement, err := syntax.Parse(c.text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var read int
+		table, err := query.New(t.Context(), series{read: &read}).Select(statement.(*syntax.Select))
+		if got := fmt.Sprint(table.Rows); err != nil || got != c.want || c.readsAll != (read == 30_000) {
+			t.Errorf("%s: got %s, %v after %d rows; want %s", c.text, got, err, read, c.want)
 		}
 	}
 }

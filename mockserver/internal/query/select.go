@@ -2,10 +2,9 @@ package query
 
 import (
 	"cmp"
-	"iter"
+	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlerr"
@@ -13,10 +12,7 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/syntax"
 )
 
-const (
-	maxColumns     = 1000
-	maxResultBytes = 256 << 20
-)
+const maxColumns = 1000
 
 // scope lists the slots that an expression can read: the source's columns,
 // then the output columns so far.
@@ -51,9 +47,6 @@ type plan struct {
 	keys    []compiled
 }
 
-// match is an output row with its sort keys.
-type match struct{ values, keys []sqlvalue.Value }
-
 // Select runs a query.
 func (e *Evaluator) Select(s *syntax.Select) (sqlvalue.Table, error) {
 	source, err := e.source(s.From)
@@ -64,24 +57,17 @@ func (e *Evaluator) Select(s *syntax.Select) (sqlvalue.Table, error) {
 	if err != nil {
 		return sqlvalue.Table{}, err
 	}
-	matches, err := e.scan(p, source.Rows)
-	if err != nil {
-		return sqlvalue.Table{}, err
-	}
-	if s.Distinct {
-		matches = distinct(matches)
-	}
-	if err := e.sort(matches, s.OrderBy); err != nil {
-		return sqlvalue.Table{}, err
-	}
 	offset, errOffset := e.count(s.Offset, 0)
-	limit, errLimit := e.count(s.Limit, len(matches))
+	limit, errLimit := e.count(s.Limit, math.MaxInt32)
 	if err := cmp.Or(errOffset, errLimit); err != nil {
 		return sqlvalue.Table{}, err
 	}
-	matches = matches[min(offset, len(matches)):]
+	matches, err := e.scan(s, p, source.Rows, offset+limit)
+	if err != nil {
+		return sqlvalue.Table{}, err
+	}
 	table := sqlvalue.Table{Columns: p.columns}
-	for _, m := range matches[:min(limit, len(matches))] {
+	for _, m := range matches[min(offset, len(matches)):] {
 		table.Rows = append(table.Rows, m.values)
 	}
 	return table, e.settleTypes(table)
@@ -205,86 +191,6 @@ func (e *Evaluator) sortKey(p *plan, expr syntax.Expr) (compiled, error) {
 		}
 	}
 	return e.compile(expr, &p.scope)
-}
-
-func (e *Evaluator) scan(p *plan, rows iter.Seq[[]sqlvalue.Value]) ([]match, error) {
-	var wanted []compiled
-	for i := range p.outputs {
-		wanted = append(wanted, reader(len(p.source)+i))
-	}
-	wanted = append(wanted, p.keys...)
-
-	var matches []match
-	var size int
-	r := &row{scope: &p.scope, values: make([]sqlvalue.Value, len(p.names)), known: make([]bool, len(p.outputs))}
-	for source := range rows {
-		clear(r.known)
-		for i, v := range source {
-			if t, ok := v.(sqlvalue.Time); ok && t.Type() == sqlvalue.TypeLTZ {
-				v = sqlvalue.NewTime(sqlvalue.TypeLTZ, t.Go().In(e.zone))
-			}
-			r.values[i] = v
-		}
-		if keep, err := e.holds(p.where, r); err != nil {
-			return nil, err
-		} else if !keep {
-			continue
-		}
-		values, err := evaluateAll(wanted, r)
-		if err != nil {
-			return nil, err
-		}
-		if size += sqlvalue.Size(sqlvalue.Array(values)); size > maxResultBytes {
-			return nil, sqlerr.Limit("The result is larger than the limit of 256 MiB. Narrow it with WHERE.")
-		}
-		matches = append(matches, match{values: values[:len(p.outputs)], keys: values[len(p.outputs):]})
-	}
-	return matches, nil
-}
-
-func (e *Evaluator) holds(condition compiled, r *row) (bool, error) {
-	v, err := condition(r)
-	if err != nil {
-		return false, err
-	}
-	args := e.args(v)
-	holds := args.is(0, true)
-	return holds, args.err
-}
-
-func distinct(matches []match) []match {
-	seen := make(map[string]bool)
-	return slices.DeleteFunc(matches, func(m match) bool {
-		var key strings.Builder
-		for _, v := range m.values {
-			kind, text := sqlvalue.Marshal(v)
-			key.WriteString(string(kind) + strconv.Quote(text))
-		}
-		repeated := seen[key.String()]
-		seen[key.String()] = true
-		return repeated
-	})
-}
-
-func (e *Evaluator) sort(matches []match, orderings []syntax.Ordering) (failure error) {
-	slices.SortStableFunc(matches, func(a, b match) int {
-		for i, ordering := range orderings {
-			order, err := sqlvalue.Compare(a.keys[i], b.keys[i], e.zone)
-			failure = cmp.Or(failure, err)
-			reversed := ordering.Descending
-			if a.keys[i] == nil || b.keys[i] == nil {
-				reversed = ordering.NullsFirst
-			}
-			if reversed {
-				order = -order
-			}
-			if order != 0 {
-				return order
-			}
-		}
-		return 0
-	})
-	return failure
 }
 
 // count evaluates LIMIT or OFFSET, either of which may be absent or NULL.

@@ -6,12 +6,16 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/query"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlerr"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlvalue"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/syntax"
 )
 
-// method is one row of the table of quota methods. It has either edit or read.
+// maxMethodRows bounds the memory that one call can take.
+const maxMethodRows = 1_000_000
+
+// method is one row of the table of quota methods. It has one of edit, read and scan.
 type method struct {
 	// takes lists the parameter types; those from a [ on may be left out.
 	takes string
@@ -22,6 +26,8 @@ type method struct {
 	// read needs VIEWER, unless adminOnly.
 	read      func(*engine.View, *engine.Quota, *arguments) ([]row, error)
 	adminOnly bool
+	// scan is read for the ledger. Its rows are made after the View has ended, so that it holds up no write.
+	scan func(*engine.View, *engine.Quota, *arguments) (query.Rows, error)
 	// omits names the columns that a profile lacks.
 	omits map[string][]string
 }
@@ -85,18 +91,37 @@ func (r *run) invoke(quota ident.Object, s *syntax.Call, m method) (table sqlval
 		})
 		return table, err
 	}
+	var scan query.Rows
+	var omitted []string
 	err = r.read(func(v *engine.View, actor engine.Actor) error {
 		q, err := v.FindQuota(actor, quota, m.role())
 		if err != nil {
 			return err
 		}
-		table.Rows, err = m.read(v, q, args)
-		for _, name := range m.omits[v.Profile().Name] {
-			omitColumn(&table, name)
+		if omitted = m.omits[v.Profile().Name]; m.scan != nil {
+			scan, err = m.scan(v, q, args)
+		} else {
+			table.Rows, err = m.read(v, q, args)
 		}
 		return err
 	})
+	if scan != nil {
+		table.Rows, err = r.collect(scan)
+	}
+	for _, name := range omitted {
+		omitColumn(&table, name)
+	}
 	return table, err
+}
+
+func (r *run) collect(scan query.Rows) (rows []row, err error) {
+	err = scan(func(next row) error {
+		if rows = append(rows, next); len(rows) > maxMethodRows {
+			return sqlerr.Limit("The result has more than %d rows. Ask for fewer days.", maxMethodRows)
+		}
+		return r.ctx.Err()
+	})
+	return rows, err
 }
 
 func omitColumn(table *sqlvalue.Table, name string) {

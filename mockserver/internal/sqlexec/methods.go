@@ -73,10 +73,10 @@ var methods = map[ident.Name]method{
 	"GET_ACTIVE_BLOCKS_V2": {read: getBlocks, returns: blockColumns},
 	"GET_ENFORCEMENT_HISTORY": {takes: "DATE, DATE", read: getHistory, returns: `ACTION_AT TIMESTAMP_LTZ, ACTION, USER_ID NUMBER,
 		USER_NAME, CYCLE, PER_USER_LIMIT NUMBER(38,9), CREDITS NUMBER(38,9), BLOCKED_UNTIL TIMESTAMP_LTZ`},
-	"GET_SPENDING_DETAILS_BY_USERS": {takes: "DATE, DATE", read: getSpending,
+	"GET_SPENDING_DETAILS_BY_USERS": {takes: "DATE, DATE", scan: getSpending,
 		returns: spendingColumns + ", CREDITS_SPEND FLOAT, USAGE_TIMESTAMP TIMESTAMP_TZ"},
 	// Its columns changed after launch; the instant profile has both sets.
-	"GET_PER_USER_USAGE_PREVIEW": {takes: "DATE, DATE", read: getPreview,
+	"GET_PER_USER_USAGE_PREVIEW": {takes: "DATE, DATE", scan: getPreview,
 		returns: spendingColumns + ", ENTITY_ID NUMBER, CREDITS_SPEND FLOAT, USAGE_TIMESTAMP TIMESTAMP_TZ, USAGE_HOUR TIMESTAMP_LTZ",
 		omits:   map[string][]string{"launch": {"ENTITY_ID", "USAGE_HOUR"}, "current": {"USAGE_TIMESTAMP"}}},
 }

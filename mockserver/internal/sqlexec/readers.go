@@ -6,7 +6,7 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
-	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlerr"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/query"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlvalue"
 )
 
@@ -145,32 +145,26 @@ func spendingRow(s engine.Spending) row {
 	return append(userRow(s.User), text(s.Meter.Service), text(s.Meter.Domain), sqlvalue.OptionalText(s.Meter.Entity.Name))
 }
 
-func getSpending(v *engine.View, q *engine.Quota, a *arguments) ([]row, error) {
+func getSpending(v *engine.View, q *engine.Quota, a *arguments) (query.Rows, error) {
 	return spendingRows(v, q, a, false, func(s engine.Spending) row {
 		return append(spendingRow(s), sqlvalue.Float(s.Credits.Float()), tz(s.Start))
 	})
 }
 
-func getPreview(v *engine.View, q *engine.Quota, a *arguments) ([]row, error) {
+func getPreview(v *engine.View, q *engine.Quota, a *arguments) (query.Rows, error) {
 	a.refuseNulls()
 	return spendingRows(v, q, a, true, func(s engine.Spending) row {
 		return append(spendingRow(s), integer(s.MeterID), sqlvalue.Float(s.Credits.Float()), tz(s.Start), ltz(s.Start))
 	})
 }
 
-func spendingRows(v *engine.View, q *engine.Quota, a *arguments, preview bool, toRow func(engine.Spending) row) (rows []row, err error) {
+func spendingRows(v *engine.View, q *engine.Quota, a *arguments, preview bool, toRow func(engine.Spending) row) (query.Rows, error) {
 	from, to := a.dateRange()
 	if a.err != nil {
 		return nil, a.err
 	}
-	err = v.QuotaSpending(q, from, to, preview, func(s engine.Spending) error {
-		if rows = append(rows, toRow(s)); len(rows) > maxMethodRows {
-			return sqlerr.Limit("The result has more than %d rows. Ask for fewer days.", maxMethodRows)
-		}
-		return nil
-	})
-	return rows, err
+	ledger := v.QuotaLedger(q, from, to, preview)
+	return func(visit func(row) error) error {
+		return ledger.Hours(func(s engine.Spending) error { return visit(toRow(s)) })
+	}, nil
 }
-
-// maxMethodRows bounds the memory that one call can take.
-const maxMethodRows = 1_000_000

@@ -1,13 +1,13 @@
 package sqlexec
 
 import (
-	"iter"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/query"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlvalue"
 )
 
@@ -21,11 +21,7 @@ const (
 )
 
 // usage is a row of a usage view: an hour's total, or one event of the ledger.
-type usage struct {
-	engine.Spending
-	// seq is zero for an hour's total.
-	seq int64
-}
+type usage engine.Spending
 
 // entityColumns says in which domain each column that describes the entity has a value.
 var entityColumns = map[string]domain.Domain{
@@ -42,7 +38,7 @@ func (u usage) cell(c sqlvalue.Column) sqlvalue.Value {
 	case "USAGE_HOUR", "USAGE_TIME", "START_TIME":
 		return sqlvalue.NewTime(c.Type, u.Start)
 	case "END_TIME":
-		if u.seq == 0 {
+		if u.Seq == 0 {
 			return ltz(u.Start.Add(time.Hour))
 		}
 		return ltz(u.Start)
@@ -59,7 +55,7 @@ func (u usage) cell(c sqlvalue.Column) sqlvalue.Value {
 	case "ENTITY_ID":
 		return integer(u.MeterID)
 	case "REQUEST_ID":
-		return text(strconv.FormatInt(u.seq, 10))
+		return text(strconv.FormatInt(u.Seq, 10))
 	case "AGENT_DATABASE_NAME":
 		return sqlvalue.OptionalText(u.Meter.Entity.Database)
 	case "AGENT_SCHEMA_NAME":
@@ -84,29 +80,20 @@ func on(s domain.Surface) func(*engine.Meter) bool {
 	}
 }
 
-// usageReader visits the usage since a time.
-type usageReader func(v *engine.View, from time.Time, visit func(seq int64, s engine.Spending) error) error
-
 func hourlyUsage(shows func(*engine.Meter) bool, list string) view {
-	return usageView(shows, list, func(v *engine.View, from time.Time, visit func(int64, engine.Spending) error) error {
-		return v.HourlySpending(from, time.Time{}, func(s engine.Spending) error { return visit(0, s) })
-	})
+	return usageView(shows, list, (*engine.Ledger).Hours)
 }
 
 func usageByRequest(shows func(*engine.Meter) bool, list string) view {
-	return usageView(shows, list, (*engine.View).Ledger)
+	return usageView(shows, list, (*engine.Ledger).Events)
 }
 
 // usageView reaches back a year, as Snowflake's do.
-func usageView(shows func(*engine.Meter) bool, list string, read usageReader) view {
-	return view{engine.AuditUsage, list, func(v *engine.View, columns []sqlvalue.Column) (iter.Seq[row], error) {
-		var all []usage
-		err := read(v, v.Now().AddDate(-1, 0, 0), func(seq int64, s engine.Spending) error {
-			if shows(s.Meter) {
-				all = append(all, usage{s, seq})
-			}
-			return nil
-		})
-		return lazyRows(all, func(u usage) row { return arrayOf(columns, u.cell) }), err
+func usageView(shows func(*engine.Meter) bool, list string, read func(*engine.Ledger, func(engine.Spending) error) error) view {
+	return view{engine.AuditUsage, list, func(v *engine.View, columns []sqlvalue.Column) (query.Rows, error) {
+		ledger := v.Ledger(v.Now().AddDate(-1, 0, 0), shows)
+		return func(visit func(row) error) error {
+			return read(ledger, func(s engine.Spending) error { return visit(arrayOf(columns, usage(s).cell)) })
+		}, nil
 	}}
 }

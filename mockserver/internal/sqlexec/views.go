@@ -1,7 +1,6 @@
 package sqlexec
 
 import (
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -19,7 +18,7 @@ type view struct {
 	audit   engine.Audit
 	columns string
 	// rows reads the account. What it returns is used after the View has ended.
-	rows func(*engine.View, []sqlvalue.Column) (iter.Seq[row], error)
+	rows func(*engine.View, []sqlvalue.Column) (query.Rows, error)
 }
 
 const accountUsage = "SNOWFLAKE.ACCOUNT_USAGE."
@@ -33,6 +32,8 @@ var (
 		eventTable + "_VIEW": eventsView,
 		accountUsage + "USERS": {engine.AuditUsers, `USER_ID NUMBER, NAME, CREATED_ON TIMESTAMP_LTZ, DELETED_ON TIMESTAMP_LTZ, LOGIN_NAME,
 			DISPLAY_NAME, FIRST_NAME, LAST_NAME, EMAIL, COMMENT, DISABLED, DEFAULT_WAREHOUSE, DEFAULT_NAMESPACE, DEFAULT_ROLE, OWNER, TYPE`, userRows},
+		accountUsage + "TAG_REFERENCES": {engine.AuditTags, `TAG_DATABASE, TAG_SCHEMA, TAG_ID NUMBER, TAG_NAME, TAG_VALUE,
+			OBJECT_DATABASE, OBJECT_SCHEMA, OBJECT_ID NUMBER, OBJECT_NAME, OBJECT_DELETED TIMESTAMP_LTZ, DOMAIN`, tagRows},
 		accountUsage + "QUOTA_ACCESS_BLOCK_HISTORY": {engine.AuditUsage, `ACTION_AT TIMESTAMP_LTZ, QUOTA_ID NUMBER, QUOTA_NAME, USER_ID NUMBER,
 			USER_NAME, CYCLE, ACTION, PER_USER_LIMIT NUMBER(38,9), CREDITS NUMBER(38,9), BLOCKED_UNTIL TIMESTAMP_LTZ`, blockHistoryRows},
 
@@ -79,21 +80,27 @@ func (r *run) openView(name syntax.Name) (source query.Source, err error) {
 	return source, err
 }
 
-// lazyRows makes each row only when it is read.
-func lazyRows[T any](items []T, toRow func(T) row) iter.Seq[row] {
-	return func(yield func(row) bool) {
-		for _, item := range items {
-			if !yield(toRow(item)) {
-				return
-			}
-		}
-	}
+func userRows(v *engine.View, list []sqlvalue.Column) (query.Rows, error) {
+	rows := rowsOf(slices.Collect(v.Users()), func(u *engine.User) row {
+		return arrayOf(list, func(c sqlvalue.Column) sqlvalue.Value { return userCell(v, u, c.Name) })
+	})
+	return query.RowsOf(rows, slices.Clip), nil
 }
 
-func userRows(v *engine.View, list []sqlvalue.Column) (iter.Seq[row], error) {
-	return slices.Values(rowsOf(slices.Collect(v.Users()), func(u *engine.User) row {
-		return arrayOf(list, func(c sqlvalue.Column) sqlvalue.Value { return userCell(v, u, c.Name) })
-	})), nil
+// tagRows lists the tags of users, which are all that this server can tag.
+func tagRows(v *engine.View, _ []sqlvalue.Column) (query.Rows, error) {
+	var rows []row
+	for u := range v.Users() {
+		tags := u.Membership.Latest().Tags
+		for _, id := range slices.Sorted(maps.Keys(tags)) {
+			tag := v.Object(id).Qualified()
+			rows = append(rows, row{
+				text(tag.Database), text(tag.Schema), integer(id), text(tag.Name), text(tags[id]),
+				nil, nil, integer(u.ID), text(u.Name), ltz(u.DroppedAt), text(engine.KindUser),
+			})
+		}
+	}
+	return query.RowsOf(rows, slices.Clip), nil
 }
 
 // liveName gives NULL for a dropped user, as the views do.
@@ -104,20 +111,21 @@ func liveName(u *engine.User) sqlvalue.Value {
 	return text(u.Name)
 }
 
-func blockHistoryRows(v *engine.View, _ []sqlvalue.Column) (iter.Seq[row], error) {
+func blockHistoryRows(v *engine.View, _ []sqlvalue.Column) (query.Rows, error) {
 	entries, err := v.History(engine.LogQuery{})
-	return slices.Values(rowsOf(entries, func(e engine.HistoryEntry) row {
+	rows := rowsOf(entries, func(e engine.HistoryEntry) row {
 		quota := unlessZero(v.Quota(e.Quota), func(q *engine.Quota) sqlvalue.Value { return text(q.Name.Name) })
 		return row{
 			ltz(e.At), integer(e.Quota), quota, integer(e.User), liveName(v.User(e.User)), text(e.Cycle), text(e.Action),
 			unlessZero(e.Limit, credits), unlessZero(e.Credits, credits), ltz(e.Until),
 		}
-	})), err
+	})
+	return query.RowsOf(rows, slices.Clip), err
 }
 
-func eventRows(v *engine.View, _ []sqlvalue.Column) (iter.Seq[row], error) {
+func eventRows(v *engine.View, _ []sqlvalue.Column) (query.Rows, error) {
 	events, err := v.Events(engine.LogQuery{})
-	return lazyRows(events, func(e engine.Event) row {
+	return query.RowsOf(events, func(e engine.Event) row {
 		return row{
 			sqlvalue.NewTime(sqlvalue.TypeNTZ, e.At),
 			sqlvalue.Object{
