@@ -14,7 +14,7 @@ server=$!
 trap 'kill "$server" 2>/dev/null || true; wait; rm -rf "$work"' EXIT
 trap 'exit 0' INT TERM
 
-until grep -q Console "$work/banner"; do
+until grep -qs Console "$work/banner"; do
   kill -0 "$server" 2>/dev/null || exit 1 # It has said why it stopped.
   sleep 0.1
 done

@@ -9,6 +9,7 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/report"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usageimport"
 )
 
@@ -18,25 +19,25 @@ import (
 // when the instant began. The result so depends on no order within an hour,
 // which an export does not record.
 func Run(ctx context.Context, account *engine.Engine, batch *usageimport.Batch) (*Report, error) {
-	report := &Report{}
+	r := &Report{}
 	err := account.Update(func(tx *engine.Tx) (err error) {
 		if !tx.Frozen() {
 			return &engine.Error{Code: engine.Invalid, Hint: useNewServer(batch.First()),
 				Message: "A replay moves the clock, but this server follows the wall clock."}
 		}
-		if report.Summary, err = batch.Admit(tx); err != nil {
+		if r.Summary, err = batch.Admit(tx); err != nil {
 			return err
 		}
-		p := &player{tx: tx, batch: batch, summary: &report.Summary, start: tx.Now(), score: newScore(tx)}
+		p := &player{tx: tx, batch: batch, summary: &r.Summary, start: tx.Now(), score: newScore(tx)}
 		if err := batch.Each(ctx, p.play); err != nil {
 			return err
 		}
-		return p.finish(report)
+		return p.finish(r)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return report, nil
+	return r, nil
 }
 
 // useNewServer names a clock that leaves a policy time to take effect in any profile.
@@ -122,7 +123,7 @@ func (p *player) judge(event engine.UsageEvent) (err error) {
 	return err
 }
 
-func (p *player) finish(report *Report) error {
+func (p *player) finish(r *Report) error {
 	replayed := p.summary.Accepted+p.summary.Denied > 0
 	p.tx.Settle()
 	p.score.closeDay()
@@ -134,12 +135,12 @@ func (p *player) finish(report *Report) error {
 		}
 	}
 
-	report.Clock, report.Quotas, report.CortexCode = p.tx.Now(), []Quota{}, []Surface{}
+	r.Clock, r.Quotas, r.CortexCode = p.tx.Now(), []Quota{}, []Surface{}
 	if replayed {
-		p.score.fill(report)
-		p.addNotes(report)
+		p.score.fill(r)
+		p.addNotes(r)
 	} else if p.summary.Duplicates > 0 {
-		report.Notef("The server had every row already, so there was nothing to replay. %s", useNewServer(p.batch.First()))
+		r.Notef("The server had every row already, so there was nothing to replay. %s", useNewServer(p.batch.First()))
 	}
 	return nil
 }
@@ -150,7 +151,7 @@ func (p *player) addNotes(r *Report) {
 	if len(r.Quotas) == 0 {
 		r.Notef("The account has no quota. Apply a policy before the replay, with --init or with Terraform.")
 	} else if n := p.score.usersInNoQuota(); n > 0 {
-		r.Notef("No quota covers the spend of %s.", usageimport.Count(n, "user"))
+		r.Notef("No quota covers the spend of %s.", report.Count(n, "user"))
 	}
 	if r.Duplicates > 0 {
 		r.Notef("The figures for each quota leave out the rows that the server had already.")

@@ -32,9 +32,6 @@ func NewReader(r io.Reader) io.Reader {
 		decoder = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
 	case starts("\xfe\xff") || len(head) > 1 && head[0] == 0 && head[1] != 0:
 		decoder = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder()
-	case starts("\xef\xbb\xbf"):
-		_, _ = buffered.Discard(3) // Peek has buffered them.
-		decoder = &utf8OrWindows{decided: true}
 	default:
 		decoder = &utf8OrWindows{}
 	}
@@ -74,7 +71,9 @@ func (d *utf8OrWindows) Transform(dst, src []byte, atEOF bool) (written, read in
 		case d.windows:
 			r, size = charmap.Windows1252.DecodeByte(src[read]), 1
 		}
-		written, read = written+utf8.EncodeRune(dst[written:], r), read+size
+		if read += size; r != '\ufeff' { // A mark can come anywhere, in files that were joined.
+			written += utf8.EncodeRune(dst[written:], r)
+		}
 	}
 	return written, read, nil
 }

@@ -14,6 +14,7 @@ func TestNewReader(t *testing.T) {
 		"empty":                {"", ""},
 		"UTF-8":                {"Zoë€", "Zoë€"},
 		"UTF-8 with mark":      {"\xef\xbb\xbfZoë", "Zoë"},
+		"UTF-8, joined":        {"\xef\xbb\xbfZo\xef\xbb\xbfë", "Zoë"},
 		"UTF-16LE":             {"\xff\xfeZ\x00o\x00\xeb\x00", "Zoë"},
 		"UTF-16BE":             {"\xfe\xff\x00Z\x00o\x00\xeb", "Zoë"},
 		"UTF-16LE, no mark":    {"Z\x00o\x00\xeb\x00", "Zoë"},

@@ -56,6 +56,9 @@ func (r *reader) parseDate(text string) (time.Time, error) {
 	if m := yearLast.FindStringSubmatch(text); m != nil && m[0] == text {
 		return r.parseYearLast(m)
 	}
+	if t, err := time.Parse("20060102", text); err == nil {
+		return t, nil
+	}
 	if t, ok := parseAny(wordLayouts, wordBreaks.Replace(weekday.ReplaceAllString(text, ""))); ok {
 		return t, nil
 	}

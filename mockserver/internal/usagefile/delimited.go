@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -27,9 +28,10 @@ type delimited struct {
 type header struct {
 	line      int
 	delimiter rune
-	width     int
-	headings  headings
-	positions [fieldCount]int
+	// width counts the cells, and named those up to the last that is not blank.
+	width, named int
+	headings     headings
+	positions    [fieldCount]int
 	// known counts the columns that were recognised, and clash reports two of one meaning.
 	known int
 	clash error
@@ -47,6 +49,9 @@ func readHeader(text string, line int, delimiter rune) header {
 	cells, _ := newCSV(strings.NewReader(text), delimiter).Read() // What does not parse is a title.
 	h.width = len(cells)
 	for i, cell := range cells {
+		if clean(cell) != "" {
+			h.named = i + 1
+		}
 		if f, ok := fieldOf(cell); ok {
 			h.known++
 			h.positions[f] = i
@@ -117,7 +122,8 @@ func (d *delimited) next() (*record, error) {
 		if err := d.pick(cells); err != nil {
 			return nil, err
 		}
-		if d.current.cells != d.headings { // Exports that were joined repeat their header.
+		// Exports that were joined repeat their header.
+		if !slices.EqualFunc(d.current.cells[:], d.headings[:], strings.EqualFold) {
 			return &d.current, nil
 		}
 	}
@@ -129,6 +135,10 @@ func (d *delimited) pick(cells []string) error {
 		return faultAt(d.current.line, "the row has %d cells, but the header has %d; put a value that holds %q in double quotes",
 			len(cells), d.width, d.delimiter)
 	}
+	if whole, fraction, split := d.splitCredits(cells); split {
+		return d.current.fault(creditsField, fmt.Errorf(`the credits may be %[1]s or %[1]s,%[2]s; put a decimal comma in double quotes, as in "%[1]s,%[2]s", `+
+			"or give the row as many cells as the header has names", whole, fraction))
+	}
 	for f, position := range d.positions {
 		switch {
 		case d.headings[f] == "":
@@ -139,6 +149,17 @@ func (d *delimited) pick(cells []string) error {
 		}
 	}
 	return nil
+}
+
+// splitCredits finds a decimal comma without quotes in a row that seems to fit,
+// because the cell that it pushed out is blank or its fraction has no heading.
+func (d *delimited) splitCredits(cells []string) (whole, fraction string, split bool) {
+	next := d.positions[creditsField] + 1
+	if d.delimiter != ',' || next >= len(cells) || len(cells) <= d.width && next < d.named {
+		return "", "", false
+	}
+	whole, fraction = cells[next-1], cells[next]
+	return excerpt(whole), excerpt(fraction), isDigits(whole) && isDigits(fraction)
 }
 
 func allBlank(cells []string) bool {

@@ -14,14 +14,14 @@ import (
 // moment is a parsed time.
 type moment struct {
 	time.Time
-	zoneAssumed bool
+	zoneAssumed, dateOnly bool
 }
 
 var (
 	// zonedLayouts begin with what Snowflake and ISO 8601 write, which spares
 	// most files the patterns below.
-	zonedLayouts = []string{"2006-01-02 15:04:05 Z0700", time.RFC3339, "20060102T150405Z0700"}
-	basicLayouts = []string{"20060102T150405", "20060102"}
+	zonedLayouts = []string{"2006-01-02 15:04:05 Z0700", time.RFC3339, "20060102T150405Z0700", "2006-01-02T15Z07:00"}
+	localLayouts = []string{"20060102T150405", "2006-01-02T15", "2006-01-02 15"}
 
 	// dateAndClock captures date, hour, minute, second, fraction, A or P, the
 	// name of UTC, and an offset's sign, hours and minutes.
@@ -67,7 +67,7 @@ func (r *reader) parseTime(text string) (moment, error) {
 	if t, ok := parseAny(zonedLayouts, text); ok {
 		return moment{Time: t}, nil
 	}
-	if t, ok := parseAny(basicLayouts, text); ok {
+	if t, ok := parseAny(localLayouts, text); ok {
 		return r.local(t), nil
 	}
 	if m := unixTime.FindStringSubmatch(text); m != nil {
@@ -88,7 +88,9 @@ func (r *reader) parseTime(text string) (moment, error) {
 		return moment{}, errors.New("names its time zone; write an offset such as -0700 instead, or remove the name and pass --timezone")
 	}
 	date, err := r.parseDate(text)
-	return r.local(date), err
+	midnight := r.local(date)
+	midnight.dateOnly = true
+	return midnight, err
 }
 
 func (r *reader) parseDateAndClock(m []string) (moment, error) {

@@ -41,6 +41,8 @@ type Row struct {
 	At   time.Time
 	// ZoneAssumed is set if neither the row nor Options gave a time zone.
 	ZoneAssumed bool
+	// DateOnly is set if the row has no time of day. At is then midnight.
+	DateOnly bool
 	// User is the name as written, or empty for spend that has none.
 	User    string
 	Meter   engine.Meter
@@ -108,7 +110,10 @@ func (r *reader) row(rec *record) (Row, error) {
 	if err != nil {
 		return Row{}, err
 	}
-	return Row{Line: rec.line, At: at.Time, ZoneAssumed: at.zoneAssumed, User: rec.cells[userField], Meter: meter, Credits: credits}, nil
+	return Row{
+		Line: rec.line, At: at.Time, ZoneAssumed: at.zoneAssumed, DateOnly: at.dateOnly,
+		User: rec.cells[userField], Meter: meter, Credits: credits,
+	}, nil
 }
 
 var errSettled = errors.New("settled")

@@ -76,6 +76,7 @@ func TestEverySavedFormGivesTheSameRows(t *testing.T) {
 		"NULL as Snowflake":      strings.Replace(clean, ",0,,", `,0,\N,`, 1),
 		"no ENTITY_TYPE":         strings.Replace(clean, "ENTITY_TYPE", "KIND", 1),
 		"two exports joined":     lines[0] + lines[1] + "\ufeff" + lines[0] + strings.Join(lines[2:], ""),
+		"joined, header quoted":  lines[0] + lines[1] + "\ufeff" + strings.Replace(strings.ToLower(lines[0]), "usage_hour", `"usage_hour"`, 1) + strings.Join(lines[2:], ""),
 		"two gzip members":       gzipped(lines[0]+lines[1]) + gzipped(strings.Join(lines[2:], "")),
 		"JSON array": `[
 		  {"usage_hour": 1783069200, "user_name": "ANA", "entity_type": "ai_function", "entity_name": "ai_complete", "credits": "1.234"},
@@ -115,38 +116,47 @@ const (
 func TestFaultsAreNamedWithTheirPlace(t *testing.T) {
 	zipped := gzipped(heading + strings.Repeat(goodRow, 100))
 	for name, c := range map[string]struct{ file, want string }{
-		"empty":             {" \n\n", "the file is empty"},
-		"workbook":          {"PK\x03\x04rest", "Excel workbook"},
-		"no header":         {goodRow, "line 1: there is no column USAGE_HOUR"},
-		"a column missing":  {"July\nUSAGE_HOUR,USER_ID,ENTITY_TYPE,CREDITS\n", "line 2: there is no column USER_NAME;"},
-		"a column twice":    {"CREDITS_SPEND," + heading, "line 1: the columns CREDITS_SPEND and CREDITS mean the same"},
-		"negative":          {"July\n\n" + heading + "\n" + goodRow + "2026-07-01,ANA,AI FUNCTION,-1\n", `line 6, column CREDITS: credits "-1" are negative`},
-		"not a number":      {heading + "2026-07-01,ANA,AI FUNCTION,NaN\n", "line 2, column CREDITS"},
-		"too large":         {heading + "2026-07-01,ANA,AI FUNCTION,1e30\n", "above the maximum"},
-		"no credits":        {heading + "2026-07-01,ANA,AI FUNCTION,\n", "column CREDITS: the credits are missing"},
-		"total row":         {heading + goodRow + ",Total,,0.5\n", "line 3, column USAGE_HOUR: the time is missing"},
-		"unknown domain":    {heading + "2026-07-01,ANA,CORTEX SEARCH,1\n", `line 2, column ENTITY_TYPE: unknown domain "CORTEX SEARCH"`},
-		"unknown service":   {"USAGE_HOUR,USER_NAME,SERVICE_TYPE,CREDITS\n2026-07-01,ANA,PIPE,1\n", `line 2, column SERVICE_TYPE: `},
-		"unknown surface":   {"ENTITY_NAME," + heading + "PHONE,2026-07-01,ANA,CORTEX CODE,1\n", "line 2, column ENTITY_NAME: Unknown Cortex Code surface"},
-		"bare comma":        {heading + "2026-07-01,ANA,AI FUNCTION,1,5\n", "line 2: the row has 5 cells, but the header has 4"},
-		"cut short":         {heading + goodRow + "2026-07-01,ANA", "line 3, column CREDITS: the row ends before"},
-		"open quote":        {heading + goodRow + `2026-07-01,"ANA,AI FUNCTION,1` + "\n" + goodRow, "line 3: a double quote is stray"},
-		"endless quote":     {heading + goodRow + `"` + strings.Repeat(goodRow, 40_000), "line 3: the row is longer than 1 MiB"},
-		"endless title":     {strings.Repeat("x", 2*maxRow), "line 1: the row is longer than 1 MiB"},
-		"mixed encodings":   {heading + "2026-07-01,ZOË,AI FUNCTION,1\n2026-07-01,ZO\xcb,AI FUNCTION,1\n", "line 3: the file mixes UTF-8"},
-		"gzip cut short":    {zipped[:len(zipped)-4], "the gzip data is damaged"},
-		"JSON syntax":       {goodObj + "\n" + `{"CREDITS": 1,}` + "\n", "line 3: the row is not valid JSON"},
-		"JSON with a title": {"# July\n" + goodObj, "line 2: the JSON rows begin here"},
-		"JSON cut short":    {goodObj + goodObj[:30], "line 2: the row is cut short"},
-		"JSON array open":   {"[" + goodObj, "cut short"},
-		"JSON after array":  {"[" + goodObj + "]\n" + goodObj, "no JSON object"},
-		"JSON key missing":  {goodObj + `{"USER_NAME":"ANA","CREDITS":1,"ENTITY_TYPE":"AI FUNCTION"}`, "line 2: there is no column USAGE_HOUR"},
-		"JSON never named":  {strings.Replace(goodObj, "USER_NAME", "LOGIN", 1), "there is no column USER_NAME"},
-		"JSON nested":       {"[\n" + goodObj + ",\n" + strings.Replace(goodObj, `"ANA"`, `["ANA"]`, 1) + "]", "line 4, column USER_NAME: the value is neither"},
-		"JSON late fault":   {strings.Repeat(goodObj, 2000) + strings.Replace(goodObj, "0.5", "true", 1), "line 2001, column CREDITS"},
-		"JSON endless":      {goodObj + `{"A":"` + strings.Repeat("x", 2*maxRow), "line 2: the row is longer than 1 MiB"},
+		"empty":              {" \n\n", "the file is empty"},
+		"workbook":           {"PK\x03\x04rest", "Excel workbook"},
+		"no header":          {goodRow, "line 1: there is no column USAGE_HOUR"},
+		"a column missing":   {"July\nUSAGE_HOUR,USER_ID,ENTITY_TYPE,CREDITS\n", "line 2: there is no column USER_NAME;"},
+		"a column twice":     {"CREDITS_SPEND," + heading, "line 1: the columns CREDITS_SPEND and CREDITS mean the same"},
+		"negative":           {"July\n\n" + heading + "\n" + goodRow + "2026-07-01,ANA,AI FUNCTION,-1\n", `line 6, column CREDITS: credits "-1" are negative`},
+		"not a number":       {heading + "2026-07-01,ANA,AI FUNCTION,NaN\n", "line 2, column CREDITS"},
+		"too large":          {heading + "2026-07-01,ANA,AI FUNCTION,1e30\n", "above the maximum"},
+		"no credits":         {heading + "2026-07-01,ANA,AI FUNCTION,\n", "column CREDITS: the credits are missing"},
+		"total row":          {heading + goodRow + ",Total,,0.5\n", "line 3, column USAGE_HOUR: the time is missing"},
+		"unknown domain":     {heading + "2026-07-01,ANA,CORTEX SEARCH,1\n", `line 2, column ENTITY_TYPE: unknown domain "CORTEX SEARCH"`},
+		"unknown service":    {"USAGE_HOUR,USER_NAME,SERVICE_TYPE,CREDITS\n2026-07-01,ANA,PIPE,1\n", `line 2, column SERVICE_TYPE: `},
+		"unknown surface":    {"ENTITY_NAME," + heading + "PHONE,2026-07-01,ANA,CORTEX CODE,1\n", "line 2, column ENTITY_NAME: Unknown Cortex Code surface"},
+		"bare comma":         {heading + "2026-07-01,ANA,AI FUNCTION,1,5\n", "line 2: the row has 5 cells, but the header has 4"},
+		"bare comma, blank":  {"USAGE_HOUR,USER_NAME,ENTITY_TYPE,CREDITS,NOTE\n2026-07-01,ANA,AI FUNCTION,1,5,\n", "line 2, column CREDITS: the credits may be 1 or 1,5"},
+		"bare comma, padded": {"USAGE_HOUR,USER_NAME,ENTITY_TYPE,CREDITS,\n2026-07-01,ANA,AI FUNCTION,1,5\n", "line 2, column CREDITS: the credits may be 1 or 1,5"},
+		"cut short":          {heading + goodRow + "2026-07-01,ANA", "line 3, column CREDITS: the row ends before"},
+		"open quote":         {heading + goodRow + `2026-07-01,"ANA,AI FUNCTION,1` + "\n" + goodRow, "line 3: a double quote is stray"},
+		"endless quote":      {heading + goodRow + `"` + strings.Repeat(goodRow, 40_000), "line 3: the row is longer than 1 MiB"},
+		"endless title":      {strings.Repeat("x", 2*maxRow), "line 1: the row is longer than 1 MiB"},
+		"mixed encodings":    {heading + "2026-07-01,ZOË,AI FUNCTION,1\n2026-07-01,ZO\xcb,AI FUNCTION,1\n", "line 3: the file mixes UTF-8"},
+		"gzip cut short":     {zipped[:len(zipped)-4], "the gzip data is damaged"},
+		"JSON syntax":        {goodObj + "\n" + `{"CREDITS": 1,}` + "\n", "line 3: the row is not valid JSON"},
+		"JSON with a title":  {"# July\n" + goodObj, "line 2: the JSON rows begin here"},
+		"JSON cut short":     {goodObj + goodObj[:30], "line 2: the row is cut short"},
+		"JSON array open":    {"[" + goodObj, "cut short"},
+		"JSON after array":   {"[" + goodObj + "]\n" + goodObj, "no JSON object"},
+		"JSON key missing":   {goodObj + `{"USER_NAME":"ANA","CREDITS":1,"ENTITY_TYPE":"AI FUNCTION"}`, "line 2: there is no column USAGE_HOUR"},
+		"JSON never named":   {strings.Replace(goodObj, "USER_NAME", "LOGIN", 1), "there is no column USER_NAME"},
+		"JSON nested":        {"[\n" + goodObj + ",\n" + strings.Replace(goodObj, `"ANA"`, `["ANA"]`, 1) + "]", "line 4, column USER_NAME: the value is neither"},
+		"JSON late fault":    {strings.Repeat(goodObj, 2000) + strings.Replace(goodObj, "0.5", "true", 1), "line 2001, column CREDITS"},
+		"JSON endless":       {goodObj + `{"A":"` + strings.Repeat("x", 2*maxRow), "line 2: the row is longer than 1 MiB"},
 	} {
 		t.Run(name, func(t *testing.T) { wantFault(t, c.file, Options{}, c.want) })
+	}
+}
+
+func TestWholeCreditsMayBeFollowedByANumber(t *testing.T) {
+	rows := mustRead(t, "USAGE_HOUR,USER_NAME,ENTITY_TYPE,CREDITS,USER_ID\n2026-07-01,ANA,AI FUNCTION,1,5\n", Options{})
+	if rows[0].Credits != credit.One {
+		t.Errorf("got %s credits, want 1", rows[0].Credits)
 	}
 }
 

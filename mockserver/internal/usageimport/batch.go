@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/report"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usagefile"
 )
 
@@ -59,6 +60,8 @@ type Batch struct {
 	lastLine int
 	// zoneAssumed counts the rows whose time was taken to be UTC.
 	zoneAssumed int
+	// timed is set once a row has a time of day.
+	timed bool
 }
 
 type meter struct {
@@ -91,7 +94,10 @@ func Stage(ctx context.Context, account *engine.Engine, file io.ReaderAt, option
 	}
 	b.summary.Users = len(users.list)
 	if b.zoneAssumed > 0 {
-		b.summary.Notef("Times without an offset were read as UTC (%s). If they are local times, import into a new server with --timezone.", Count(b.zoneAssumed, "row"))
+		b.summary.Notef("Times without an offset were read as UTC (%s). If they are local times, import into a new server with --timezone.", report.Count(b.zoneAssumed, "row"))
+	}
+	if !b.timed && b.summary.Users > 0 {
+		b.summary.Notef("The rows have dates but no hours, so each counts at midnight, and a block cannot deny the rest of its day. Export the hours too.")
 	}
 	progress.total.Store(int64(b.summary.Rows - b.summary.WithoutUser))
 	return b, nil
@@ -119,6 +125,7 @@ func (b *Batch) add(row usagefile.Row) error {
 	if row.ZoneAssumed {
 		b.zoneAssumed++
 	}
+	b.timed = b.timed || !row.DateOnly
 
 	user, err := b.users.index(row.User, row.Line)
 	if err != nil {

@@ -178,3 +178,14 @@ func TestMissingScratchSpaceIsExplained(t *testing.T) {
 		t.Errorf("got the error %v, want one that names TMPDIR", err)
 	}
 }
+
+func TestAFileThatHasLostItsHoursGetsANote(t *testing.T) {
+	const days = "2026-06-30,ANA,AI FUNCTION,,1\n20260701,ANA,AI FUNCTION,,1\n"
+	for rows, want := range map[string]bool{days: true, days + row(9, "ANA", "1"): false, row(0, "ANA", "1"): false, "": false} {
+		s, err := load(t.Context(), openAccount(t, "ANA"), heading+rows, Options{})
+		must(t, err)
+		if got := strings.Contains(strings.Join(s.Notes, " "), "dates but no hours"); got != want {
+			t.Errorf("%q got the notes %q", rows, s.Notes)
+		}
+	}
+}

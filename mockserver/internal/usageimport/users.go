@@ -8,6 +8,7 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/report"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usagefile"
 )
 
@@ -111,7 +112,7 @@ func unknownUsers(unknown []user) error {
 	}
 	return &engine.Error{
 		Code:    engine.Invalid,
-		Message: fmt.Sprintf("The account lacks %s of the file: %s.", Count(len(unknown), "user"), strings.Join(names, ", ")),
+		Message: fmt.Sprintf("The account lacks %s of the file: %s.", report.Count(len(unknown), "user"), strings.Join(names, ", ")),
 		Hint:    "Create them with CREATE USER, or pass --create-users.",
 	}
 }
