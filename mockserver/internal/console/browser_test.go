@@ -252,7 +252,7 @@ func TestBrowserBlocksOverridesAndReleases(t *testing.T) {
 	equal(t, "blocked with the override", b.isBlocked("BEN"), false)
 	b.press("Set override")
 	b.press("Reset to default")
-	b.shows("Blocked until Jul 16, 2026")
+	b.shows("Blocked by ANALYSTS until Jul 16, 2026")
 
 	b.press("Simulate")
 	b.press("+1 day")

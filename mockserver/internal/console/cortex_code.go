@@ -33,6 +33,8 @@ type surfaceRow struct {
 
 type surfaceStanding struct{ engine.SurfaceStanding }
 
+func (s surfaceStanding) Name() string { return surfaceNames[s.Surface] }
+
 func (s surfaceStanding) Meter() *meter { return newMeter(s.Spend, credit.Whole(s.Limit)) }
 
 func (s surfaceStanding) OwnLimit() bool { return s.Level == engine.LevelUser }

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
@@ -14,6 +16,9 @@ import (
 
 // alertRows is how many thresholds the form has room for.
 const alertRows = 4
+
+// maxPercent is the highest threshold that Snowflake takes.
+const maxPercent = 1000
 
 // draft is a quota that the form describes, and that does not exist yet.
 type draft struct {
@@ -108,11 +113,7 @@ func readFeature(_ *engine.View, entry string) (engine.Resource, error) {
 }
 
 func readUser(v *engine.View, entry string) (engine.ID, error) {
-	name, err := ident.ParseName(entry)
-	if err != nil {
-		return 0, badInput("User", err)
-	}
-	u, err := v.FindUser(name)
+	u, err := findUser(v, entry)
 	if err != nil {
 		return 0, err
 	}
@@ -188,7 +189,7 @@ func (d *draft) readLimits(r *request, v *engine.View) (err error) {
 	d.comment, d.Limits = r.field("comment"), map[cycle.Cycle]int64{}
 	for _, c := range cycle.All {
 		if text := r.field(cycleKey(c)); text != "" {
-			if d.Limits[c], err = wholeNumber(text, "The "+cycleKey(c)+" limit"); err != nil {
+			if d.Limits[c], err = wholeNumber(text, "The "+cycleKey(c)+" limit", credit.MaxLimit); err != nil {
 				return err
 			}
 		}
@@ -206,8 +207,15 @@ func (d *draft) readLimits(r *request, v *engine.View) (err error) {
 // alertField names one of the fields of a threshold's row.
 func alertField(name string, row int) string { return fmt.Sprintf("alert_%s_%d", name, row+1) }
 
-func (d *draft) readAlerts(r *request, _ *engine.View) error {
-	d.Emails = r.field("emails")
+func (d *draft) readAlerts(r *request, v *engine.View) error {
+	emails := strings.FieldsFunc(r.field("emails"), func(c rune) bool { return c == ',' || c == ';' || unicode.IsSpace(c) })
+	d.Emails = strings.Join(emails, ", ")
+	for u := range v.Users() {
+		emails = slices.DeleteFunc(emails, func(email string) bool { return strings.EqualFold(email, u.Email) && !u.Dropped() })
+	}
+	if len(emails) > 0 { // The engine's refusal, like Snowflake's, would only give its position.
+		return invalid("No user has the address %s, and summaries only go to users of the account. Correct or remove it.", emails[0])
+	}
 	for row := range alertRows {
 		field := func(name string) string { return r.field(alertField(name, row)) }
 		if field("percent") == "" {
@@ -215,7 +223,7 @@ func (d *draft) readAlerts(r *request, _ *engine.View) error {
 		}
 		t := engine.Threshold{NotifyUser: field("notify") != ""}
 		var err, badCycle, badStrategy error
-		if t.Percent, err = wholeNumber(field("percent"), "An alert's percentage"); err != nil {
+		if t.Percent, err = wholeNumber(field("percent"), "An alert's percentage", maxPercent); err != nil {
 			return err
 		}
 		t.Cycle, badCycle = cycle.Parse(field("cycle"))
@@ -225,6 +233,11 @@ func (d *draft) readAlerts(r *request, _ *engine.View) error {
 		}
 		if d.Limits[t.Cycle] == 0 {
 			return invalid("The quota has no %s limit, so that alert would never be sent. Choose another cycle.", cycleKey(t.Cycle))
+		}
+		if slices.ContainsFunc(d.thresholds, func(o engine.Threshold) bool {
+			return o.Percent == t.Percent && o.Cycle == t.Cycle && o.Strategy == t.Strategy
+		}) {
+			return invalid("Two alerts are at %d%% of the %s limit. Change or clear one.", t.Percent, cycleKey(t.Cycle))
 		}
 		d.thresholds = append(d.thresholds, t)
 	}
@@ -251,7 +264,7 @@ func (d *draft) readEnforcement(r *request, v *engine.View) error {
 		return badInput("Custom action", err)
 	}
 	d.procedure = procedures[i]
-	d.percent, err = wholeNumber(r.field("action_percent"), "The action's percentage")
+	d.percent, err = wholeNumber(r.field("action_percent"), "The action's percentage", maxPercent)
 	return err
 }
 

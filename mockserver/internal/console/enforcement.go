@@ -38,9 +38,12 @@ func (b *blocking) check() error {
 
 func blockingOf(r *request, v *engine.View, q *engine.Quota) blocking {
 	rules := q.Rules.Latest()
-	b := blocking{Enforce: rules.Enforce, Notify: rules.NotifyBlocked, AllUsers: q.Scope.Latest().AllUsers()}
-	if settles := q.Scope.Settles(); settles.After(v.Now()) {
-		b.ScopeSettles = settles
+	b := blocking{Enforce: rules.Enforce, Notify: rules.NotifyBlocked}
+	if !rules.Enforce { // Only turning it on can block anyone.
+		b.AllUsers = q.Scope.Latest().AllUsers()
+		if settles := q.Scope.Settles(); settles.After(v.Now()) {
+			b.ScopeSettles = settles
+		}
 	}
 	if r.Method == http.MethodPost {
 		b.read(r)

@@ -15,6 +15,7 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/report"
 )
 
 var functions = template.FuncMap{
@@ -42,12 +43,7 @@ var english = message.NewPrinter(language.English)
 
 func count[N int | int64](n N) string { return english.Sprintf("%d", n) }
 
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return count(n) + " " + noun
-}
+func plural(n int, noun string) string { return count(n) + " " + report.Plural(n, noun) }
 
 // credits rounds down to two places, so that spend never seems to have reached
 // a limit before it has.

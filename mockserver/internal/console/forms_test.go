@@ -66,6 +66,8 @@ func TestBlockingAllUsersNeedsAConfirmation(t *testing.T) {
 	equal(t, "enforced unconfirmed", s.quota("EVERYONE").Rules.Latest().Enforce, false)
 	s.submit(path, url.Values{"enforce": {"on"}, "allow_all_users": {"on"}})
 	equal(t, "enforced confirmed", s.quota("EVERYONE").Rules.Latest().Enforce, true)
+	s.submit(path, url.Values{"enforce": {"on"}, "notify_blocked": {"on"}})
+	equal(t, "emails turned on without a second confirmation", s.quota("EVERYONE").Rules.Latest().NotifyBlocked, true)
 	s.submit(path, nil).says("main", "Enforcement is off.", "Not enforced")
 }
 
@@ -95,19 +97,21 @@ func TestARefusedFormReturnsToItsStepAndCreatesNothing(t *testing.T) {
 		{"include_tags=d.s.nope%3Dx", "Scope", "Tag 'D.S.NOPE' does not exist"},
 		{"operator=INTERSECTION&include_tags=d.s.team%3Da%0Ad.s.team%3Db", "Scope", "nobody can match two"},
 		{"exclude_users=zed", "Scope", "CREATE USER ZED"},
+		{"include_users=ana,+ben", "Scope", "one name on a line"},
 		{"include_roles=public", "Scope", "PUBLIC cannot be used"},
 		{"features=", "Scope", "at least one AI feature"},
 		{"name=analysts&database=d", "Limits", "already a quota named D.S.ANALYSTS"},
 		{"name=%22open", "Limits", "closing double quote"},
 		{"monthly=", "Limits", "at least one limit"},
 		{"monthly=1.5", "Limits", "whole number"},
-		{"monthly=2000000000", "Limits", "no greater than 1000000000"},
+		{"monthly=2000000000", "Limits", "from 1 to 1,000,000,000"},
 		{"kind=warehouse&monthly=&daily=5", "Limits", "needs a monthly limit"},
-		{alert + "alert_percent_1=5000", "Alerts", "less than or equal to 1000"},
+		{alert + "alert_percent_1=5000", "Alerts", "from 1 to 1,000,"},
 		{alert + "alert_percent_1=50&monthly=&daily=5", "Alerts", "no monthly limit"},
-		{"emails=stranger@example.com", "Alerts", "do not belong to any user"},
+		{"emails=ana@example.com,stranger@example.com", "Alerts", "No user has the address stranger@example.com"},
+		{alert + "alert_percent_1=50&alert_percent_2=50&alert_strategy_2=ACTUAL&alert_cycle_2=MONTHLY", "Alerts", "Two alerts are at 50%"},
 		{"procedure=D.S.NOPE(VARCHAR)", "Enforcement", "does not exist"},
-		{"procedure=D.S.DISABLE_USERS(VARCHAR)&action_strategy=ACTUAL&action_percent=5000", "Enforcement", "between 0 and 1000"},
+		{"procedure=D.S.DISABLE_USERS(VARCHAR)&action_strategy=ACTUAL&action_percent=5000", "Enforcement", "from 1 to 1,000,"},
 	} {
 		form := newQuota(c.changes)
 		if !strings.Contains(c.changes, "database") {
@@ -117,6 +121,32 @@ func TestARefusedFormReturnsToItsStepAndCreatesNothing(t *testing.T) {
 		left := read(s, func(v *engine.View) [2]int { return [2]int{len(v.Quotas()), len(suggestNames(v, engine.KindDatabase))} })
 		equal(t, "quotas and databases after "+c.changes, left, [2]int{3, 1})
 	}
+}
+
+func TestAMistakeIsRefusedOnItsOwnStep(t *testing.T) {
+	s := fullSite(t)
+	for changes, step := range map[string]string{
+		"go=Alerts&monthly=2000000000":                                                      "Limits",
+		"go=Enforcement&emails=stranger@example.com":                                        "Alerts",
+		"go=Enforcement&alert_strategy_1=ACTUAL&alert_cycle_1=MONTHLY&alert_percent_1=1001": "Alerts",
+	} {
+		s.post(wizardPath, newQuota(changes)).hasStatus(http.StatusBadRequest).says("", "Error: New quota: "+step)
+	}
+}
+
+func TestAddressesMayBeSeparatedAsInAMailProgram(t *testing.T) {
+	s := fullSite(t)
+	s.submit(wizardPath, newQuota("emails=Ana@example.com%3B+ben@example.org,"))
+	equal(t, "addresses", s.quota("TRIAL").AdminEmails, []string{"Ana@example.com", "ben@example.org"})
+}
+
+func TestAUserMayBeTypedAsThePagesShowThem(t *testing.T) {
+	s := fullSite(t)
+	s.sql(`CREATE USER "kim"; CREATE USER "ana"`)
+	for typed, want := range map[string]string{"kim": "kim", "ana": "ANA", `"ana"`: "ana"} {
+		s.submit(root+"simulate/spend", url.Values{"user": {typed}, "domain": {"AI FUNCTION"}, "credits": {"1"}}).says("main", "Recorded 1 credit for "+want+".")
+	}
+	s.submit(wizardPath, newQuota("include_users=kim")).says("configuration", "Included by name kim")
 }
 
 func TestAnOverrideLiftsABlockUntilItIsReset(t *testing.T) {
@@ -138,7 +168,8 @@ func TestARefusedOverrideChangesNoCycle(t *testing.T) {
 	before := s.quota("ANALYSTS").Rules.Latest().Overrides
 	for form, want := range map[string]string{
 		"monthly=300&daily=9&daily_expires=2026-07-15": "must be after today",
-		"monthly=300&daily=-1":                         "whole number above zero",
+		"monthly=300&daily=-1":                         "whole number from 1 to",
+		"monthly=300&daily_expires=2026-07-20":         "The daily override's limit is missing",
 		"monthly=300&daily=9&daily_expires=soon":       "YYYY-MM-DD",
 	} {
 		a := s.post(s.userPath("ANALYSTS", "DEE")+"/override", must(url.ParseQuery(form))).hasStatus(http.StatusBadRequest)

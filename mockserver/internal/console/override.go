@@ -124,7 +124,7 @@ func readOverrides(r *request) (map[cycle.Cycle]engine.Override, error) {
 		if text == "" && expires == "" {
 			continue
 		}
-		if o.Limit, err = wholeNumber(text, "The "+cycleKey(c)+" override"); err != nil {
+		if o.Limit, err = wholeNumber(text, "The "+cycleKey(c)+" override's limit", credit.MaxLimit); err != nil {
 			return nil, err
 		}
 		if expires != "" {

@@ -100,7 +100,7 @@ func TestPagesHoldEveryUserOnceAndInOrder(t *testing.T) {
 func TestAUsersPageShowsSpendByDomainAndDay(t *testing.T) {
 	s := fullSite(t)
 	a := s.show(s.userPath("ANALYSTS", "ANA"))
-	a.says("main", "Blocked until Aug 1, 2026 00:00 UTC")
+	a.says("main", "Blocked by ANALYSTS until Aug 1, 2026 00:00 UTC")
 	a.says("weekly", "limit 50 35.00 credits 70% utilization")
 	a.says("domains", "105.00 credits this month AI functions 95.00 Cortex Code 10.00")
 	a.says("details", "Weekly average 49.00", "Daily average 7.00", "Matched by TEAM = analytics")
@@ -206,4 +206,20 @@ func TestADroppedUserIsStillShownButTakesNoOverride(t *testing.T) {
 	s.sql("DROP USER dee")
 	s.show(path).says("main", "DROPPED_USER(", "150.00")
 	s.post(path+"/override", url.Values{"monthly": {"5"}}).hasStatus(http.StatusNotFound)
+}
+
+func TestAUsersPageNamesEverythingThatBlocksThem(t *testing.T) {
+	s := fullSite(t)
+	const byQuota = "Blocked by ANALYSTS until Aug 1, 2026 00:00 UTC."
+	s.show(userURL(0, s.userID("ANA"))).says("main", byQuota, "Blocked from Cortex Code CLI until Jul 15, 2026 13:00 UTC by its daily limit of 8")
+	s.show(s.userPath("EVERYONE", "ANA")).says("main", byQuota)
+	s.show(userURL(0, s.userID("BEN"))).says("main", "Blocked from Cortex Code Desktop by its daily limit of 0")
+	equal(t, "the heading outside the scope", text(elements(s.show(s.userPath("ANALYSTS", "SVC")).find("main"), "h1")[0]), "SVC")
+}
+
+func TestAnExpiredOverrideIsNotCounted(t *testing.T) {
+	s := fullSite(t)
+	s.show(s.quotaPath("ANALYSTS")).says("configuration", "Overrides 2 users")
+	s.submit(root+"simulate/clock", url.Values{"to": {"2026-07-20"}})
+	s.show(s.quotaPath("ANALYSTS")).says("configuration", "Overrides 1 user")
 }

@@ -17,7 +17,6 @@ type configuration struct {
 	Group, Included, Excluded  []string
 	Thresholds, Actions, Admin []string
 	Enforcement, Refresh       string
-	Overrides                  int
 }
 
 func describe(v *engine.View, q *engine.Quota) configuration {
@@ -43,7 +42,6 @@ func describeRules(v *engine.View, rules *engine.Rules, scope *engine.Scope) con
 		Included:    userLabels(v, scope.Included),
 		Excluded:    append(selectionLabels(v, scope.ExcludedBy), userLabels(v, scope.Excluded)...),
 		Enforcement: enforcementOf(rules),
-		Overrides:   len(rules.Overrides),
 	}
 	for _, r := range rules.Resources {
 		c.Resources = append(c.Resources, resourceLabel(r))

@@ -109,9 +109,7 @@ func quotasOf(v *engine.View, u *engine.User) []userRow {
 	return rows
 }
 
-func (r userRow) Overridden() bool {
-	return slices.ContainsFunc(r.Standings[:], func(s engine.Standing) bool { return s.Override != nil })
-}
+func (r userRow) Overridden() bool { return overridden(&r.Standings) }
 
 // BlockedUntil returns when the last of the user's blocks ends, or zero.
 func (r userRow) BlockedUntil() time.Time {

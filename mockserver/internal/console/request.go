@@ -7,6 +7,7 @@ import (
 
 	"github.com/gorilla/mux"
 
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 )
 
@@ -72,13 +73,37 @@ func (r *request) user(v *engine.View) (*engine.User, error) {
 // field returns a posted value without the spaces around it.
 func (r *request) field(name string) string { return strings.TrimSpace(r.PostForm.Get(name)) }
 
-// wholeNumber reads a field that is not empty. Its range is the engine's to judge.
-func wholeNumber(text, what string) (int64, error) {
-	n, err := strconv.ParseInt(text, 10, 64)
-	if err != nil || n < 1 {
-		return 0, invalid("%s must be a whole number above zero, not %q.", what, text)
+// wholeNumber checks the range itself, so that a form of several steps refuses
+// a number on the step where it was typed.
+func wholeNumber(text, what string, most int64) (int64, error) {
+	switch n, err := strconv.ParseInt(text, 10, 64); {
+	case text == "":
+		return 0, invalid("%s is missing; enter a whole number.", what)
+	case err != nil || n < 1 || n > most:
+		return 0, invalid("%s must be a whole number from 1 to %s, not %q.", what, count(most), text)
+	default:
+		return n, nil
 	}
-	return n, nil
+}
+
+// findUser takes a name as SQL does or, failing that, as the pages show it:
+// without the quotes that a name in lower case needs.
+func findUser(v *engine.View, text string) (*engine.User, error) {
+	name, err := ident.ParseName(text)
+	if err != nil {
+		return nil, badInput("User", err)
+	}
+	u, err := v.FindUser(name)
+	switch shown := v.UserNamed(ident.Name(text)); {
+	case err == nil:
+		return u, nil
+	case shown != nil:
+		return shown, nil
+	case strings.ContainsAny(text, ",;"):
+		return nil, invalid("No user is named %q. Write one name on a line.", text)
+	default:
+		return nil, err
+	}
 }
 
 // badInput turns a parser's error into a refusal of the named field.

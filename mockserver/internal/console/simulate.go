@@ -8,7 +8,6 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
-	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/when"
 )
@@ -46,16 +45,16 @@ func moveClock(r *request, tx *engine.Tx) (redirect, error) {
 }
 
 func recordSpend(r *request, tx *engine.Tx) (redirect, error) {
-	var event engine.UsageEvent
-	var err error
-	if event.User, err = ident.ParseName(r.field("user")); err != nil {
-		return redirect{}, badInput("User", err)
+	u, err := findUser(&tx.View, r.field("user"))
+	if err != nil {
+		return redirect{}, err
 	}
+	event := engine.UsageEvent{User: u.Name}
 	if event.Meter, err = engine.ParseMeter(r.field("domain"), r.field("entity")); err != nil {
 		return redirect{}, err
 	}
 	if event.Credits, err = credit.Parse(r.field("credits")); err != nil {
-		return redirect{}, badInput("Credits", err)
+		return redirect{}, invalid("The %v.", err)
 	}
 	if _, err := tx.Record(event); err != nil {
 		return redirect{}, err
@@ -66,9 +65,13 @@ func recordSpend(r *request, tx *engine.Tx) (redirect, error) {
 	if !verdict.Allowed() {
 		outcome = "Their next request would be refused: “" + verdict.Message + "”"
 	}
+	unit := "credits"
+	if event.Credits == credit.One {
+		unit = "credit"
+	}
 	again := url.Values{"user": {r.field("user")}, "domain": {r.field("domain")}, "entity": {r.field("entity")}}
 	return redirect{
 		to:     root + "simulate?" + again.Encode(),
-		notice: fmt.Sprintf("Recorded %s credits for %s. %s", event.Credits, string(event.User), outcome),
+		notice: fmt.Sprintf("Recorded %s %s for %s. %s", event.Credits, unit, u.Label(), outcome),
 	}, err
 }

@@ -1,6 +1,8 @@
 package console
 
 import (
+	"slices"
+
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
@@ -57,6 +59,10 @@ func classify(standings *engine.Standings) (s status, a access) {
 	return s, a
 }
 
+func overridden(standings *engine.Standings) bool {
+	return slices.ContainsFunc(standings[:], func(s engine.Standing) bool { return s.Override != nil })
+}
+
 func (s status) Badge() badge {
 	if s == onTrack {
 		return badge{good, statusOptions[s].Label}
@@ -70,10 +76,12 @@ func (a access) Badge() badge {
 
 // summary adds up the users of one quota.
 type summary struct {
-	Users    int
-	statuses [len(statusOptions)]int
-	accesses [len(accessOptions)]int
-	cycles   [len(cycle.All)]cycleTotals
+	Users int
+	// Overridden counts the users with an override in force.
+	Overridden int
+	statuses   [len(statusOptions)]int
+	accesses   [len(accessOptions)]int
+	cycles     [len(cycle.All)]cycleTotals
 }
 
 type cycleTotals struct {
@@ -88,6 +96,9 @@ func (s *summary) add(standings *engine.Standings) (status, access) {
 	s.Users++
 	s.statuses[st]++
 	s.accesses[ac]++
+	if overridden(standings) {
+		s.Overridden++
+	}
 	for i := range standings {
 		t, spend, limit := &s.cycles[i], standings[i].Spend, standings[i].Limit
 		t.spend, t.highest = t.spend.Plus(spend), max(t.highest, spend)

@@ -23,6 +23,8 @@ type userPage struct {
 	// Quotas are those that cover the user.
 	Quotas     []userRow
 	Membership []string
+	// Surfaces are the Cortex Code surfaces on which the user is blocked.
+	Surfaces []surfaceStanding
 
 	Month, WeeklyAverage, DailyAverage credit.Amount
 	Domains                            []slice
@@ -49,6 +51,11 @@ func newUserPage(r *request, v *engine.View) (*userPage, error) {
 	q := newQuery(r)
 	days := spanOf(q, v.Now(), cycle.Daily)
 	p := &userPage{User: u, Quotas: quotasOf(v, u), Membership: membershipLabels(v, u), Switch: viewSwitch{q, days}}
+	for _, s := range newSurfaceRow(v, u).Standings {
+		if s.Blocked {
+			p.Surfaces = append(p.Surfaces, s)
+		}
+	}
 	var quota *engine.Quota
 	if mux.Vars(r.Request)["quota"] != "" {
 		if quota, err = r.quota(v); err != nil {
