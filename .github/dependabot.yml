@@ -1,6 +1,5 @@
 version: 2
 updates:
-  # tools/ builds against the root module, so the two are updated together.
   - package-ecosystem: gomod
     directories: [/, /tools]
     schedule:

@@ -15,6 +15,9 @@ import (
 // MaxBody is the size limit of a request's body, before and after gunzip.
 const MaxBody = 16 << 20
 
+// smallBody is the most that is allocated on the word of Content-Length alone.
+const smallBody = 4 << 10
+
 // ErrTooLarge reports a body above MaxBody.
 var ErrTooLarge = errors.New("the request is larger than the limit of 16 MiB; split it")
 
@@ -26,6 +29,11 @@ func ReadBody(r *http.Request) ([]byte, error) {
 	body := http.MaxBytesReader(nil, r.Body, MaxBody)
 	switch encoding := r.Header.Get("Content-Encoding"); strings.ToLower(encoding) {
 	case "", "identity":
+		if r.ContentLength >= 0 && r.ContentLength <= smallBody {
+			data := make([]byte, r.ContentLength)
+			_, err := io.ReadFull(r.Body, data)
+			return data, bodyError(err)
+		}
 	case "gzip":
 		unzipped, err := gzip.NewReader(body)
 		if err != nil {
@@ -36,13 +44,17 @@ func ReadBody(r *http.Request) ([]byte, error) {
 		return nil, fmt.Errorf("the Content-Encoding %q is not supported; use gzip or none", encoding)
 	}
 	data, err := io.ReadAll(body)
+	return data, bodyError(err)
+}
+
+func bodyError(err error) error {
+	if err == nil {
+		return nil
+	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, ErrTooLarge
+		return ErrTooLarge
 	}
-	if err != nil {
-		return nil, fmt.Errorf("reading the request: %w", err)
-	}
-	return data, nil
+	return fmt.Errorf("reading the request: %w", err)
 }
 
 // Bearer returns a request's bearer token, or "".
