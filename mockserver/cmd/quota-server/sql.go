@@ -16,7 +16,10 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/wire"
 )
 
-type sqlFlags struct{ file, format, user, role string }
+type sqlFlags struct {
+	file, format, user, role string
+	keepGoing                bool
+}
 
 func sqlCommand() *cobra.Command {
 	var flags sqlFlags
@@ -25,10 +28,12 @@ func sqlCommand() *cobra.Command {
 		Short: "Run SQL on the running server",
 		Long: `Run one or more statements in one session. A script with a syntax error is not
 run at all. Otherwise it stops at the first statement that fails, and what ran
-before that stays done.`,
+before that stays done. With --keep-going every statement is tried.`,
 		Example: `  quota-server sql "CALL cost.quotas.ai!GET_ACTIVE_BLOCKS_V2()"
   quota-server sql -f setup.sql
 
+  # Run a real account's script past its reports and tables, which this server lacks.
+  quota-server sql --keep-going -f deploy.sql
   # Try a role's privileges, as any user.
   quota-server sql --user kim --role quota_admin "SHOW SNOWFLAKE.CORE.QUOTA"`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -42,6 +47,7 @@ before that stays done.`,
 	cmd.Flags().StringVar(&flags.format, "format", "table", "print results as `table`, json or csv")
 	cmd.Flags().StringVar(&flags.user, "user", string(engine.AdminUser), "run as `USER`; the server token stands in for their password")
 	cmd.Flags().StringVar(&flags.role, "role", "", "run under `ROLE` (default: the user's default role)")
+	cmd.Flags().BoolVar(&flags.keepGoing, "keep-going", false, "report each statement that fails, run the rest, and exit with 1 if any failed")
 	return clientCommand(cmd, flags.run)
 }
 
@@ -59,19 +65,28 @@ func (f *sqlFlags) run(cmd *cobra.Command, c client, args []string) error {
 		return err
 	}
 	defer session.Close(cmd.Context())
+	failed := 0
 	for i, piece := range pieces {
 		table, err := session.Query(cmd.Context(), piece.Text)
-		if err != nil {
+		switch _, refused := errors.AsType[*sqlerr.Error](err); {
+		case refused && f.keepGoing:
+			cmd.PrintErrln("quota-server:", f.failure(piece, err, 0))
+			failed++
+		case err != nil:
 			return f.failure(piece, err, i)
+		default:
+			if err := out.print(table, len(pieces) == 1); err != nil {
+				return err
+			}
 		}
-		if err := out.print(table, len(pieces) == 1); err != nil {
-			return err
-		}
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d of %d statement(s) failed; the rest ran", failed, len(pieces))
 	}
 	return nil
 }
 
-// statements reads the script and checks its syntax.
+// statements reads the script and, unless failures are to be passed over, checks its syntax.
 func (f *sqlFlags) statements(cmd *cobra.Command, args []string) ([]syntax.Piece, error) {
 	script, err := f.script(cmd, args)
 	if err != nil {
@@ -82,7 +97,10 @@ func (f *sqlFlags) statements(cmd *cobra.Command, args []string) ([]syntax.Piece
 		return nil, errors.New("there is no statement to run")
 	}
 	for _, piece := range pieces {
-		if _, err := syntax.Parse(piece.Text); err != nil {
+		if _, err := syntax.Parse(piece.Text); err != nil && !f.keepGoing {
+			if len(pieces) > 1 {
+				err = fmt.Errorf("%w\nNothing ran. Add --keep-going to run the other statements", err)
+			}
 			return nil, f.failure(piece, err, 0)
 		}
 	}

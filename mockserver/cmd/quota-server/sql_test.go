@@ -49,8 +49,19 @@ The 1 statement(s) before it ran; the rest did not
 			CREATE ROLL late" || quota-server sql --format csv "SHOW ROLES LIKE 'early' ->> SELECT \$2 FROM \$1"`,
 			`quota-server: line 2: 001003 (42000): SQL compilation error:
 syntax error line 1 at position 7 unexpected 'ROLL'. Expected a kind of object, such as SNOWFLAKE.CORE.QUOTA or USER.
+Nothing ran. Add --keep-going to run the other statements
 $2
 `, 0},
+		{"keep going past what fails", `quota-server sql --keep-going "CREATE ROLE one;
+			INSERT INTO t VALUES (1);
+			DROP ROLE none;
+			CREATE ROLE two"`, `Role ONE successfully created.
+quota-server: line 2: 000002 (0A000): Unsupported feature 'INSERT': quota-server does not implement it. It has no tables; record spend with quota-server usage add.
+quota-server: line 3: 002003 (02000): SQL compilation error:
+Role 'NONE' does not exist or not authorized.
+Role TWO successfully created.
+quota-server: 2 of 4 statement(s) failed; the rest ran
+`, 1},
 		{"a role that the user lacks", `quota-server sql --role dev "SELECT 1"`, "quota-server: 390189 (08001): Role 'DEV' specified in the connect string " +
 			"does not exist or not authorized. Grant it to the user ADMIN, or log in with another role, such as PUBLIC.\n", 1},
 		{"a wrong token", `QUOTA_SERVER_TOKEN=wrong quota-server sql "SELECT 1"`, "quota-server: " + server.wrongToken().Error() + "\n", 1},

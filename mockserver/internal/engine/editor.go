@@ -132,8 +132,10 @@ func (e *Editor) SetAdminEmails(list string) error {
 		}
 	}
 	if len(refused) > 0 {
-		return raise("INVALID_EMAIL_RECIPIENTS", "Email recipients in the given list at indexes [%s] are not allowed. "+
+		err := raise("INVALID_EMAIL_RECIPIENTS", "Email recipients in the given list at indexes [%s] are not allowed. "+
 			"Either these email addresses are not yet validated or do not belong to any user in the current account.", strings.Join(refused, ", "))
+		err.Hint = "Give a user the address with ALTER USER <name> SET EMAIL."
+		return err
 	}
 	e.tx.amendQuota(e.id, func(q *Quota) { q.AdminEmails = emails })
 	e.log("ADMIN_EMAILS", "Admin emails updated. EMAIL_COUNT=%d", len(emails))

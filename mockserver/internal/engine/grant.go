@@ -52,11 +52,26 @@ var grantable = map[Kind][]Privilege{
 	KindApplicationRole: {PrivUsage},
 }
 
+// creatable is grantable for the privileges to create: what can be made in each container.
+var creatable = map[Kind][]Kind{
+	KindAccount: {
+		KindDatabase, KindIntegration, KindIntelligence, KindRole, KindUser, KindWarehouse,
+		"APPLICATION", "APPLICATION PACKAGE", "COMPUTE POOL", "EXTERNAL VOLUME", "NETWORK POLICY", "SHARE",
+	},
+	KindDatabase: {KindSchema, KindDatabaseRole},
+	KindSchema: {
+		KindAgent, KindProcedure, KindQuota, KindTag,
+		"ALERT", "CORTEX SEARCH SERVICE", "DYNAMIC TABLE", "EVENT TABLE", "EXTERNAL TABLE", "FILE FORMAT", "FUNCTION", "GIT REPOSITORY",
+		"ICEBERG TABLE", "MASKING POLICY", "MATERIALIZED VIEW", "MCP SERVER", "MODEL", "NETWORK RULE", "NOTEBOOK", "PIPE", "ROW ACCESS POLICY",
+		"SECRET", "SEMANTIC VIEW", "SEQUENCE", "SERVICE", "SNOWFLAKE.CORE.BUDGET", "STAGE", "STREAM", "STREAMLIT", "TABLE", "TASK", "VIEW",
+	},
+}
+
 func (p Privilege) appliesTo(kind Kind) bool {
-	container := kind == KindAccount || kind == KindDatabase || kind == KindSchema
-	return slices.Contains(grantable[kind], p) ||
-		container && strings.HasPrefix(string(p), "CREATE ") ||
-		p == PrivAll && kind != KindQuota && !isRole(kind)
+	if what, ok := strings.CutPrefix(string(p), "CREATE "); ok {
+		return slices.Contains(creatable[kind], Kind(what))
+	}
+	return slices.Contains(grantable[kind], p) || p == PrivAll && kind != KindQuota && !isRole(kind)
 }
 
 // Grant is a privilege on an object, held by a role or the application.
@@ -151,8 +166,19 @@ func (tx *Tx) Revoke(actor Actor, privileges []Privilege, on, from Ref) error {
 	return nil
 }
 
-// GrantOwnership hands an object, or a user, to another role. Grants stay.
-func (tx *Tx) GrantOwnership(actor Actor, on Ref, role ident.Name) error {
+// CurrentGrants says what becomes of the privileges on an object that changes
+// hands. Without a choice, as in Snowflake, there must be none.
+type CurrentGrants string
+
+// The choices.
+const (
+	copyGrants   CurrentGrants = "COPY"
+	revokeGrants CurrentGrants = "REVOKE"
+)
+
+// GrantOwnership hands an object, or a user, to another role. Whoever holds a
+// role, or an instance role of a quota, keeps it.
+func (tx *Tx) GrantOwnership(actor Actor, on Ref, role ident.Name, current CurrentGrants) error {
 	r := tx.rightsOf(actor)
 	heir, err := r.find(NewRef(KindRole, role))
 	if err != nil {
@@ -174,6 +200,19 @@ func (tx *Tx) GrantOwnership(actor Actor, on Ref, role ident.Name) error {
 	}
 	if o.Owner == 0 {
 		return forbidden(on, privOwnership)
+	}
+	isDependent := func(g *Grant) bool { return g.On == o.ID && o.Kind != KindQuota && !isRole(o.Kind) }
+	switch current {
+	case copyGrants:
+	case revokeGrants:
+		tx.grants.deleteWhere(tx, isDependent)
+	default:
+		for _, g := range tx.Grants() {
+			if isDependent(&g) {
+				return refuse(Invalid, "Dependent grant of privilege '%s' on securable '%s' to '%s' exists. It must be revoked first. "+
+					"Or end the statement with COPY CURRENT GRANTS or REVOKE CURRENT GRANTS.", g.Privilege, on, tx.Object(g.To).Ref)
+			}
+		}
 	}
 	tx.setOwner(o, heir.ID)
 	return nil

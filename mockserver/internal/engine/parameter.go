@@ -74,11 +74,16 @@ func changeParameters(old map[string]string, changes map[string]*string) (map[st
 	}
 	for _, surface := range domain.Surfaces {
 		value, set := parameters[surface.Parameter()]
-		if n, err := strconv.ParseInt(value, 10, 64); set && (err != nil || n < Unlimited || n > credit.MaxLimit) {
+		if !set {
+			continue
+		}
+		n, err := strconv.ParseInt(value, 10, 64)
+		if err != nil || n < Unlimited || n > credit.MaxLimit {
 			refusal := refuse(Invalid, "invalid value [%s] for parameter '%s'.", value, surface.Parameter())
 			refusal.Hint = "Use -1 for no limit, 0 to bar the surface, or a whole number of credits."
 			return nil, refusal
 		}
+		parameters[surface.Parameter()] = strconv.FormatInt(n, 10)
 	}
 	return parameters, nil
 }

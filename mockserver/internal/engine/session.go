@@ -70,6 +70,8 @@ type SessionContext struct {
 type Variable struct {
 	Type string `json:"type"`
 	Text string `json:"text"`
+	// Secret stands in for a Text that must not reach the disk, and so is lost in a restart.
+	Secret *string `json:"-"`
 }
 
 // Tokens are a session's secrets. Only their digests are kept.

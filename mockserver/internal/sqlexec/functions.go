@@ -2,6 +2,7 @@ package sqlexec
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -57,8 +58,9 @@ func (r *run) Function(name string) (query.Function, bool) {
 		return query.Function{Min: 2, Max: query.Variadic, Call: r.makeReference}, true
 	case "SYSTEM$GET_TAG":
 		return query.Function{Min: 3, Max: 3, Call: r.getTag}, true
-	case "AI_COMPLETE", "SNOWFLAKE.CORTEX.AI_COMPLETE", "SNOWFLAKE.CORTEX.COMPLETE":
-		return query.Function{Min: 2, Max: 5, TakesNames: true, Call: r.complete}, true
+	}
+	if ai, ok := aiFunction(name); ok {
+		return query.Function{Min: 1, Max: query.Variadic, TakesNames: true, Call: func(*query.Args) (sqlvalue.Value, error) { return r.callAI(ai) }}, true
 	}
 	return query.Function{}, false
 }
@@ -124,9 +126,19 @@ func (r *run) getTag(a *query.Args) (value sqlvalue.Value, err error) {
 	return value, err
 }
 
-// complete is AI_COMPLETE: it is refused as in Snowflake, but runs no model and costs nothing.
-func (r *run) complete(*query.Args) (sqlvalue.Value, error) {
-	meter, err := engine.ParseMeter(string(domain.AIFunction), "AI_COMPLETE")
+var aiFunctions = strings.Fields("AI_CLASSIFY AI_COMPLETE AI_EXTRACT AI_REDACT AI_SENTIMENT AI_TRANSLATE")
+
+// aiFunction returns the name under which a function is metered, if it is one of Cortex's.
+func aiFunction(name string) (string, bool) {
+	if short, qualified := strings.CutPrefix(name, "SNOWFLAKE.CORTEX."); qualified {
+		name = "AI_" + strings.TrimPrefix(short, "AI_")
+	}
+	return name, slices.Contains(aiFunctions, name)
+}
+
+// callAI is refused as in Snowflake, but runs no model and costs nothing.
+func (r *run) callAI(function string) (sqlvalue.Value, error) {
+	meter, err := engine.ParseMeter(string(domain.AIFunction), function)
 	if err != nil {
 		return nil, err
 	}

@@ -43,7 +43,9 @@ func grantOne(tx *engine.Tx, actor engine.Actor, s *syntax.Grant, object syntax.
 		if s.Revoke || len(s.Privileges) > 1 || grantee.Kind != engine.KindRole {
 			return sqlerr.Invalid("OWNERSHIP can only be granted, by itself, to a role.")
 		}
-		return tx.GrantOwnership(actor, on, grantee.Name())
+		return tx.GrantOwnership(actor, on, grantee.Name(), engine.CurrentGrants(s.CurrentGrants))
+	case s.CurrentGrants != "":
+		return sqlerr.Invalid("%s CURRENT GRANTS belongs to GRANT OWNERSHIP.", s.CurrentGrants)
 	case s.Privileges != nil && (object.Kind == syntax.User || object.Kind == syntax.Role || object.Kind == syntax.Quota):
 		return sqlerr.Unsupported("privileges on "+string(object.Kind)+" other than OWNERSHIP",
 			"Grant a role with GRANT ROLE, and access to a quota with GRANT SNOWFLAKE.CORE.QUOTA ROLE.")

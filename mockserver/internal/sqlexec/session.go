@@ -170,6 +170,9 @@ func (r *run) setVariables(s *syntax.SetVariables) error {
 		for i, name := range s.Names {
 			kind, text := sqlvalue.Marshal(values[i])
 			c.Variables[name] = engine.Variable{Type: string(kind), Text: text}
+			if syntax.IsSecret(string(name)) {
+				c.Variables[name] = engine.Variable{Type: string(kind), Secret: &text}
+			}
 			if len(text) > maxVariableBytes || len(c.Variables) > maxVariables {
 				return sqlerr.Limit("A session has at most %d variables, of at most 16 KiB each.", maxVariables)
 			}
@@ -193,7 +196,9 @@ func (r *run) unsetVariables(s *syntax.UnsetVariables) error {
 // Variable implements query.Env.
 func (r *run) Variable(name ident.Name) (sqlvalue.Value, error) {
 	v, ok := r.context.Variables[name]
-	if !ok {
+	if v.Secret != nil {
+		v.Text = *v.Secret
+	} else if !ok || syntax.IsSecret(string(name)) {
 		return nil, errNoVariable(name)
 	}
 	return sqlvalue.Unmarshal(sqlvalue.Type(v.Type), v.Text, r.now.Location())
@@ -209,7 +214,7 @@ func (r *run) showVariables(s *syntax.ShowVariables) (sqlvalue.Table, error) {
 		Columns: columns("session_id NUMBER, name, value, type"),
 		Rows: rowsOf(names, func(name ident.Name) row {
 			v := r.context.Variables[name]
-			return row{integer(r.session), text(name), text(v.Text), text(v.Type)}
+			return row{integer(r.session), text(name), text(*cmp.Or(v.Secret, &v.Text)), text(v.Type)}
 		}),
 	}, err
 }

@@ -126,6 +126,8 @@ type Grant struct {
 	Objects     []Object
 	Grantee     Object
 	GrantOption bool
+	// CurrentGrants is COPY, REVOKE or empty.
+	CurrentGrants string
 }
 
 // Filter holds the clauses that narrow a SHOW.

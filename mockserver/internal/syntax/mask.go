@@ -50,7 +50,11 @@ func IsSecret(name string) bool {
 	if name == "MUST_CHANGE_PASSWORD" {
 		return false
 	}
-	return slices.ContainsFunc(
-		[]string{"PASSWORD", "PASSPHRASE", "PWD", "SECRET", "SECRET_STRING", "TOKEN", "PRIVATE_KEY", "SECRET_KEY", "WEBHOOK_URL", "WEBHOOK_HEADERS"},
-		func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+	hasSuffix := func(suffix string) bool { return strings.HasSuffix(name, suffix) }
+	isPassword := func(word string) bool {
+		return slices.Contains([]string{"PASSWORD", "PASSWD", "PASS", "PWD", "PW"}, word)
+	}
+	return slices.ContainsFunc(secretSuffixes, hasSuffix) || slices.ContainsFunc(strings.Split(name, "_"), isPassword)
 }
+
+var secretSuffixes = strings.Fields("PASSWORD PASSPHRASE PWD SECRET SECRET_STRING TOKEN PRIVATE_KEY SECRET_KEY WEBHOOK_URL WEBHOOK_HEADERS")

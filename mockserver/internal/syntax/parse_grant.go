@@ -26,10 +26,10 @@ func (p *parser) grant() Statement {
 	p.expect("TO")
 	g.Grantee = p.principal()
 	g.GrantOption = p.accept("WITH", "GRANT", "OPTION")
-	if p.at("REVOKE", "CURRENT", "GRANTS") {
-		panic(p.unsupported("REVOKE CURRENT GRANTS", "Use COPY CURRENT GRANTS, and revoke what should go."))
+	if p.atAny("COPY", "REVOKE") {
+		g.CurrentGrants = p.word()
+		p.expect("CURRENT", "GRANTS")
 	}
-	p.accept("COPY", "CURRENT", "GRANTS")
 	return g
 }
 

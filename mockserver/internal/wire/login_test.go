@@ -192,6 +192,7 @@ func TestSessionsSurviveARestartAndNoSecretIsStored(t *testing.T) {
 	raw := rawLogin(t, a)
 	secrets := []string{a.Token(), raw.token, raw.master, a.Admin().NewToken("admin", "ci"), "hunter2", "hooks.example.com"}
 	for i, statement := range []string{
+		"SET pw = 'hunter2'", "CREATE USER lee PASSWORD = $pw",
 		"CREATE USER kim PASSWORD = 'hunter2'", "CREATE NOTIFICATION INTEGRATION i TYPE = WEBHOOK WEBHOOK_URL = 'https://hooks.example.com'",
 		"USE ROLE sysadmin", "CREATE DATABASE d", "SET v = 1.50 * 2",
 	} {
