@@ -26,7 +26,7 @@ type Action struct {
 }
 
 // ErrInvalidActionThreshold refuses a custom action's percent.
-var ErrInvalidActionThreshold = raise("UNSUPPORTED_THRESHOLD", "Unsupported threshold percent. It must be between 0 and %d.", maxPercent)
+var ErrInvalidActionThreshold = raise("UNSUPPORTED_THRESHOLD", "Unsupported threshold percent. It must be between 0 and %d.", MaxPercent)
 
 // ProcedureProblem says why a quota could not call a procedure now, or "".
 func (v *View) ProcedureProblem(name ident.Signature) string {
@@ -69,7 +69,7 @@ func (e *Editor) action(procedure ID, leading []string, arguments []json.RawMess
 // AddAction adds a custom action. As in Snowflake, a duplicate or one too many
 // is no error: it reports false.
 func (e *Editor) AddAction(procedure ID, arguments []json.RawMessage, strategy cycle.Strategy, percent int64) (bool, error) {
-	if percent < 1 || percent > maxPercent {
+	if percent < 1 || percent > MaxPercent {
 		return false, ErrInvalidActionThreshold
 	}
 	action, err := e.action(procedure, []string{"VARCHAR"}, arguments)

@@ -36,7 +36,7 @@ func (v *View) Check(user ident.Name, meter Meter) (Verdict, error) {
 		return Verdict{}, err
 	}
 	var verdict Verdict
-	if surface := meter.surface(); surface != "" {
+	if surface := meter.Surface(); surface != "" {
 		if s := v.SurfaceStanding(m.ID, surface); s.Blocked {
 			verdict.Surface = &s
 			verdict.Message = "Daily credit usage limit reached. Your estimated usage has exceeded the configured limit for this surface. " +

@@ -55,7 +55,7 @@ func (v *View) window(m *member, surface domain.Surface) []Charge {
 	var charges []Charge
 	for i := range m.counter {
 		t := &m.counter[i]
-		if len(t.Window) == 0 || t.meter.surface() != surface {
+		if len(t.Window) == 0 || t.meter.Surface() != surface {
 			continue
 		}
 		if recent := t.Window[t.chargesAfter(v.now.Add(-rollingWindow)):]; charges == nil {

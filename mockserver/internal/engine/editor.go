@@ -155,12 +155,16 @@ type Integration struct {
 	LastSentAt time.Time  `json:"last_sent_at,omitzero"`
 }
 
+// ErrInvalidIntegration refuses an integration that a quota cannot use.
+var ErrInvalidIntegration = &Error{
+	Code: Raised, Exception: "INVALID_INTEGRATION", Message: "Invalid notification integration or insufficient privileges to access it.",
+	Hint: "It must be a webhook or a queue, with USAGE granted TO APPLICATION SNOWFLAKE.",
+}
+
 func (v *View) checkIntegration(name ident.Name) error {
 	o := v.named(NewRef(KindIntegration, name))
 	if o == nil || strings.EqualFold(o.Properties["TYPE"], "EMAIL") || !v.grantedTo(applicationID, o.ID, PrivUsage) {
-		err := raise("INVALID_INTEGRATION", "Invalid notification integration or insufficient privileges to access it.")
-		err.Hint = "It must be a webhook or a queue, with USAGE granted TO APPLICATION SNOWFLAKE."
-		return err
+		return ErrInvalidIntegration
 	}
 	return nil
 }

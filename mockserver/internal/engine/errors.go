@@ -62,7 +62,7 @@ func raise(exception, format string, args ...any) *Error {
 }
 
 func notFound(kind Kind, name fmt.Stringer) *Error {
-	err := refuse(NotFound, "%s '%s' does not exist or not authorized.", kind.noun(), name)
+	err := refuse(NotFound, "%s '%s' does not exist or not authorized.", kind.Noun(), name)
 	err.Missing = kind
 	return err
 }

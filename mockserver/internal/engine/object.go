@@ -48,8 +48,8 @@ func (k Kind) Depth() int {
 	}
 }
 
-// noun returns k as an error message begins with it.
-func (k Kind) noun() string {
+// Noun returns k as a message begins with it.
+func (k Kind) Noun() string {
 	if k == KindQuota {
 		return "Instance"
 	}

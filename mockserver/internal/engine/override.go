@@ -20,6 +20,11 @@ type Override struct {
 	ExpiresOn time.Time `json:"expires_on,omitzero"`
 }
 
+// Expired reports whether o has stopped applying.
+func (o Override) Expired(now time.Time) bool {
+	return !o.ExpiresOn.IsZero() && !now.Before(o.ExpiresOn)
+}
+
 func (o Override) compare(other Override) int {
 	if o.User != other.User {
 		return cmp.Compare(o.User, other.User)
@@ -30,7 +35,7 @@ func (o Override) compare(other Override) int {
 // override returns the user's unexpired override, or nil.
 func (r *Rules) override(user ID, c cycle.Cycle, now time.Time) *Override {
 	i, found := slices.BinarySearchFunc(r.Overrides, Override{User: user, Cycle: c}, Override.compare)
-	if !found || !r.Overrides[i].ExpiresOn.IsZero() && !now.Before(r.Overrides[i].ExpiresOn) {
+	if !found || r.Overrides[i].Expired(now) {
 		return nil
 	}
 	return &r.Overrides[i]

@@ -180,7 +180,7 @@ func (r rights) mayDrop(o *Object) error {
 }
 
 func forbidden(on Ref, needed Privilege) *Error {
-	target := strings.ToLower(on.Kind.noun())
+	target := strings.ToLower(on.Kind.Noun())
 	if len(on.Path) > 0 {
 		target += " '" + on.String() + "'"
 	}

@@ -7,7 +7,8 @@ import (
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
 )
 
-const maxPercent = 1000
+// MaxPercent is the highest threshold, for a notification or a custom action.
+const MaxPercent = 1000
 
 // Threshold is a share of a limit at which people are told.
 type Threshold struct {
@@ -19,12 +20,12 @@ type Threshold struct {
 }
 
 // ErrInvalidThreshold refuses a notification threshold's percent.
-var ErrInvalidThreshold = raise("UNSUPPORTED_THRESHOLD", "Unsupported threshold. It must be greater than 0 and less than or equal to %d.", maxPercent)
+var ErrInvalidThreshold = raise("UNSUPPORTED_THRESHOLD", "Unsupported threshold. It must be greater than 0 and less than or equal to %d.", MaxPercent)
 
 // AddThreshold adds a threshold to each of the cycles. Where it is there
 // already, only notifyUser changes.
 func (e *Editor) AddThreshold(percent int64, strategy cycle.Strategy, notifyUser bool, cycles ...cycle.Cycle) error {
-	if percent < 1 || percent > maxPercent {
+	if percent < 1 || percent > MaxPercent {
 		return ErrInvalidThreshold
 	}
 	rules := e.rules()

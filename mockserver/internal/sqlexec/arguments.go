@@ -110,7 +110,7 @@ func (a *arguments) strategy(i int) cycle.Strategy {
 func (a *arguments) integration() ident.Name {
 	name, err := ident.ParseName(a.text(0))
 	if err != nil {
-		a.fail(raise("INVALID_INTEGRATION", "Invalid notification integration or insufficient privileges to access it."))
+		a.fail(engine.ErrInvalidIntegration)
 	}
 	return name
 }

@@ -2,7 +2,6 @@ package sqlexec
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/sqlerr"
@@ -38,11 +37,7 @@ func (r *run) create(s *syntax.Create) (sqlvalue.Table, error) {
 	if !created {
 		return status("%s already exists, statement succeeded.", string(ref.Name())), err
 	}
-	noun := string(s.Kind[:1]) + strings.ToLower(string(s.Kind[1:]))
-	if s.Kind == syntax.Quota {
-		noun = "Instance"
-	}
-	return status("%s %s successfully created.", noun, string(ref.Name())), err
+	return status("%s %s successfully created.", ref.Kind.Noun(), string(ref.Name())), err
 }
 
 func (r *run) createObject(s *syntax.Create, ref engine.Ref, settings map[string]*string, ifExists engine.IfExists) (created bool, err error) {

@@ -61,8 +61,7 @@ func (u usage) cell(c sqlvalue.Column) sqlvalue.Value {
 	case "AGENT_SCHEMA_NAME":
 		return sqlvalue.OptionalText(u.Meter.Entity.Schema)
 	case "INTERFACE":
-		surface, _ := domain.ParseSurface(string(u.Meter.Entity.Name)) // An unknown surface is NULL.
-		return sqlvalue.OptionalText(strings.ToLower(string(surface)))
+		return sqlvalue.OptionalText(strings.ToLower(string(u.Meter.Surface())))
 	case "IS_COMPLETED":
 		return sqlvalue.Bool(true)
 	default:
@@ -75,9 +74,7 @@ func in(d domain.Domain) func(*engine.Meter) bool {
 }
 
 func on(s domain.Surface) func(*engine.Meter) bool {
-	return func(m *engine.Meter) bool {
-		return m.Domain == domain.CortexCode && string(m.Entity.Name) == s.Entity()
-	}
+	return func(m *engine.Meter) bool { return m.Surface() == s }
 }
 
 func hourlyUsage(shows func(*engine.Meter) bool, list string) view {

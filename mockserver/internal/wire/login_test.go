@@ -220,6 +220,9 @@ func TestSessionsSurviveARestartAndNoSecretIsStored(t *testing.T) {
 	if got := string(reply.Data.RowSet); got != `[["SYSADMIN","D","3.0"]]` {
 		t.Errorf("got %s: %v", got, reply)
 	}
+	if reply := raw.query(t, "secret", "SELECT $pw"); reply.Success {
+		t.Errorf("a secret that was lost reads as %s", reply.Data.RowSet)
+	}
 }
 
 func TestEveryRouteButLoginNeedsItsOwnToken(t *testing.T) {
