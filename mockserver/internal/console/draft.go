@@ -17,9 +17,6 @@ import (
 // alertRows is how many thresholds the form has room for.
 const alertRows = 4
 
-// maxPercent is the highest threshold that Snowflake takes.
-const maxPercent = 1000
-
 // draft is a quota that the form describes, and that does not exist yet.
 type draft struct {
 	scope      engine.Scope
@@ -223,7 +220,7 @@ func (d *draft) readAlerts(r *request, v *engine.View) error {
 		}
 		t := engine.Threshold{NotifyUser: field("notify") != ""}
 		var err, badCycle, badStrategy error
-		if t.Percent, err = wholeNumber(field("percent"), "An alert's percentage", maxPercent); err != nil {
+		if t.Percent, err = wholeNumber(field("percent"), "An alert's percentage", engine.MaxPercent); err != nil {
 			return err
 		}
 		t.Cycle, badCycle = cycle.Parse(field("cycle"))
@@ -264,7 +261,7 @@ func (d *draft) readEnforcement(r *request, v *engine.View) error {
 		return badInput("Custom action", err)
 	}
 	d.procedure = procedures[i]
-	d.percent, err = wholeNumber(r.field("action_percent"), "The action's percentage", maxPercent)
+	d.percent, err = wholeNumber(r.field("action_percent"), "The action's percentage", engine.MaxPercent)
 	return err
 }
 

@@ -63,12 +63,12 @@ func overrideForm(r *request, v *engine.View) (page, error) {
 		case r.Method == http.MethodPost:
 			f.Limit, f.Expires = r.field(cycleKey(s.Cycle)), r.field(cycleKey(s.Cycle)+"_expires")
 		case o == nil:
+		case o.Expired(v.Now()):
+			f.Expired = o
 		case o.ExpiresOn.IsZero():
 			f.Limit = strconv.FormatInt(o.Limit, 10)
-		case o.ExpiresOn.After(v.Now()):
-			f.Limit, f.Expires = strconv.FormatInt(o.Limit, 10), o.ExpiresOn.Format(time.DateOnly)
 		default:
-			f.Expired = o
+			f.Limit, f.Expires = strconv.FormatInt(o.Limit, 10), o.ExpiresOn.Format(time.DateOnly)
 		}
 		p.Fields, p.CanReset = append(p.Fields, f), p.CanReset || o != nil
 	}

@@ -113,7 +113,7 @@ func (a *account) replay(rows ...string) *Report {
 func (a *account) state() (text string) {
 	a.ok(a.engine.View(func(v *engine.View) error {
 		var total credit.Amount
-		err := v.HourlySpending(time.Time{}, time.Time{}, func(s engine.Spending) error {
+		err := v.Ledger(time.Time{}, func(*engine.Meter) bool { return true }).Hours(func(s engine.Spending) error {
 			total += s.Credits
 			return nil
 		})

@@ -79,7 +79,7 @@ func (s *score) add(event engine.UsageEvent, verdict engine.Verdict) {
 		s.quota(longest.Quota).deny(user, longest.Cycle, event.Credits)
 	}
 
-	if surface := surfaceOf(event.Meter); surface != "" {
+	if surface := event.Meter.Surface(); surface != "" {
 		s.watchSurface(user, surface)
 		if verdict.Surface != nil {
 			s.surfaces[surface].deny(user, cycle.Daily, event.Credits)
@@ -104,14 +104,6 @@ func (s *score) watchSurface(user engine.ID, surface domain.Surface) {
 	}
 }
 
-func surfaceOf(m engine.Meter) domain.Surface {
-	if m.Domain != domain.CortexCode {
-		return ""
-	}
-	surface, _ := domain.ParseSurface(string(m.Entity.Name)) // Spend on an unknown surface has no limit.
-	return surface
-}
-
 func (s *score) closeDay() {
 	quotas := s.view.Quotas()
 	for user, meters := range s.today {
@@ -124,7 +116,7 @@ func (s *score) closeDay() {
 			}
 		}
 		for surface, t := range s.surfaces {
-			wanted := sumOf(meters, func(m engine.Meter) bool { return surfaceOf(m) == surface })
+			wanted := sumOf(meters, func(m engine.Meter) bool { return m.Surface() == surface })
 			if wanted > 0 && s.view.SurfaceStanding(user, surface).Limit != engine.Unlimited {
 				t.addDay(user, wanted)
 			}

@@ -72,7 +72,7 @@ func Write(v *engine.View, q *engine.Quota) []byte {
 		setCall(f.setting("quota_cycle_start_action", ""), q.CycleStart)
 	}
 	for _, o := range rules.Overrides {
-		if u := v.User(o.User); !u.Dropped() && (o.ExpiresOn.IsZero() || o.ExpiresOn.After(v.Now())) {
+		if u := v.User(o.User); !u.Dropped() && !o.Expired(v.Now()) {
 			f.addOverride(u, o)
 		}
 	}

@@ -62,7 +62,7 @@ func wantSpend(t *testing.T, account *engine.Engine, want string) {
 			totals[u.Label()] = 0
 		}
 		delete(totals, "ADMIN")
-		return v.HourlySpending(time.Time{}, time.Time{}, func(s engine.Spending) error {
+		return v.Ledger(time.Time{}, func(*engine.Meter) bool { return true }).Hours(func(s engine.Spending) error {
 			totals[s.User.Label()] += s.Credits
 			return nil
 		})
