@@ -108,11 +108,11 @@ func TestMessagesReachTheirReceiversPastAStalledOne(t *testing.T) {
 		Clock: july, InitSQL: quotaScript, SMTP: smtpAddress, MailFrom: "quotas@example.com",
 		IntegrationURLs: map[string]string{"hook": hookURL}, ProcedureURLs: map[string]string{"d.public.act": procedureURL},
 	})
-	s.spend("ana", "80")
+	s.anaSpends("80")
 	if got := receive(t, summaries); got.Kind != "admin_summary" {
 		t.Errorf("the integration got %+v", got)
 	}
-	s.spend("ana", "20")
+	s.anaSpends("20")
 	s.rows(`ALTER SNOWFLAKE.CORE.QUOTA d.public.q RENAME TO d.public."Zoë's"`)
 	s.rows(`CALL d.public."Zoë's"!SET_PER_USER_LIMIT(500)`)
 
@@ -146,7 +146,7 @@ func TestFailedDeliveryIsLoggedAndRetriedUnderOneID(t *testing.T) {
 		return []int{http.StatusServiceUnavailable, http.StatusTooManyRequests, http.StatusOK}[min(attempts.Add(1), 3)-1]
 	})
 	s := start(t, Options{Clock: july, InitSQL: quotaScript, IntegrationURLs: map[string]string{"hook": hookURL}})
-	s.spend("ana", "80")
+	s.anaSpends("80")
 	id := parse[struct{ Messages []posted }](t, s.get("/v1/outbox?kind=admin_summary", "")).Messages[0].ID
 	for range 3 {
 		if got := receive(t, summaries); got.ID != id || got.Key != id {
@@ -172,7 +172,7 @@ func TestMailIsRetriedUnlessRefusedForGood(t *testing.T) {
 		return nil
 	})
 	s := start(t, Options{Clock: july, InitSQL: quotaScript, SMTP: "smtp://" + smtpAddress})
-	s.spend("ana", "80")
+	s.anaSpends("80")
 	receive(t, letters)
 	first, second := receive(t, letters).header.Get("Message-Id"), receive(t, letters).header.Get("Message-Id")
 	if first != second || first == "" {
@@ -186,7 +186,7 @@ func TestMailIsRetriedUnlessRefusedForGood(t *testing.T) {
 func TestAddressCannotAddHeaders(t *testing.T) {
 	smtpAddress, letters := mailServer(t, accept)
 	s := start(t, Options{Clock: july, SMTP: smtpAddress, InitSQL: quotaScript + `ALTER USER ana SET EMAIL = 'ana@example.com\r\nBcc: eve@example.com';`})
-	s.spend("ana", "80")
+	s.anaSpends("80")
 	if l := receive(t, letters); !slices.Equal(l.to, []string{"finops@example.com"}) {
 		t.Errorf("mail went to %q", l.to)
 	}
@@ -196,7 +196,7 @@ func TestUndeliveredMessageSurvivesARestart(t *testing.T) {
 	stalledURL, stalled := receiver(t, stall)
 	options := Options{DataDir: t.TempDir(), Clock: july, InitSQL: quotaScript, IntegrationURLs: map[string]string{"hook": stalledURL}}
 	s := start(t, options)
-	s.spend("ana", "80")
+	s.anaSpends("80")
 	first := receive(t, stalled)
 	check(t, s.Close())
 
@@ -215,7 +215,7 @@ func TestSQLAloneCannotMakeTheServerCallOut(t *testing.T) {
 		Clock: july, InitSQL: strings.Replace(quotaScript, "http://127.0.0.1:9/never-called", namedInSQL, 1),
 		ProcedureURLs: map[string]string{"d.public.act(string, string)": procedureURL},
 	})
-	s.spend("ana", "100")
+	s.anaSpends("100")
 	s.get("/v1/outbox", `"integrations":["HOOK"]`)
 	receive(t, calls)
 	check(t, s.Close())

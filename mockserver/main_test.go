@@ -113,9 +113,9 @@ func (s testServer) get(path, fragment string) string {
 	return s.expect(s.request(http.MethodGet, path, ""), http.StatusOK, fragment)
 }
 
-func (s testServer) spend(user, credits string) {
+func (s testServer) anaSpends(credits string) {
 	s.t.Helper()
-	s.post("/v1/usage", fmt.Sprintf(`{"events":[{"user":%q,"domain":"AI FUNCTION","credits":%q}]}`, user, credits), http.StatusOK, `"accepted":1`)
+	s.post("/v1/usage", fmt.Sprintf(`{"events":[{"user":"ana","domain":"AI FUNCTION","credits":%q}]}`, credits), http.StatusOK, `"accepted":1`)
 }
 
 func parse[T any](t *testing.T, text string) (value T) {
