@@ -242,9 +242,10 @@ func (a *account) check(user ident.Name, meter engine.Meter) engine.Verdict {
 	return read(a, func(v *engine.View) engine.Verdict { return must(v.Check(user, meter)) })
 }
 
-func (a *account) monthlySpend(quota, user ident.Name) string {
+// monthlySpend is what a user has spent under the quota Q.
+func (a *account) monthlySpend(user ident.Name) string {
 	return read(a, func(v *engine.View) string {
-		standings, _ := v.Standings(must(v.FindQuota(admin, inSchema(quota), engine.PrivViewer)), v.UserNamed(user).ID)
+		standings, _ := v.Standings(must(v.FindQuota(admin, inSchema("Q"), engine.PrivViewer)), v.UserNamed(user).ID)
 		return standings[0].Spend.String()
 	})
 }

@@ -21,7 +21,7 @@ func TestFractionsAddUpExactly(t *testing.T) {
 	a.spend("ANA", "0.1")
 	a.crash()
 	a.expect(a.history(), "07-01 00:00:00 BLOCKED ANA MONTHLY 1 of 1")
-	a.expect(append(a.blocks(), a.monthlySpend("Q", "ANA")), "ANA MONTHLY until 08-01", "1")
+	a.expect(append(a.blocks(), a.monthlySpend("ANA")), "ANA MONTHLY until 08-01", "1")
 }
 
 func TestLimitChangesMidCycle(t *testing.T) {
@@ -33,7 +33,7 @@ func TestLimitChangesMidCycle(t *testing.T) {
 		a.expect(a.blocks(), "ANA MONTHLY until 08-01")
 	}
 	a.edit("Q", limit(cycle.Monthly, 150))
-	a.expect(append(a.blocks(), a.monthlySpend("Q", "ANA")), "120")
+	a.expect(append(a.blocks(), a.monthlySpend("ANA")), "120")
 	a.spend("ANA", "29.999999999")
 	a.expect(a.blocks())
 	a.spend("ANA", "0.000000001")
@@ -143,7 +143,7 @@ func TestAgentsAreToldApartByTheirSchema(t *testing.T) {
 		e.Meter = must(engine.ParseMeter("CORTEX AGENT", entity))
 		a.record(e)
 	}
-	a.expect([]string{a.monthlySpend("Q", "ANA")}, "11")
+	a.expect([]string{a.monthlySpend("ANA")}, "11")
 }
 
 func TestWarehouseQuotaAlertsButNeverBlocks(t *testing.T) {

@@ -24,10 +24,10 @@ func (tx *Tx) Create(actor Actor, ref Ref, def Definition, ifExists IfExists) (b
 		return false, err
 	}
 	if old := tx.named(ref); old != nil {
-		switch {
-		case ifExists == Keep:
+		switch ifExists {
+		case Keep:
 			return false, nil
-		case ifExists == Fail:
+		case Fail:
 			return false, alreadyExists(ref)
 		}
 		if err := r.mayDrop(old); err != nil {

@@ -60,7 +60,7 @@ func TestFailedCommitLeavesNoTrace(t *testing.T) {
 	_, err := a.RecordUsage(charge)
 	a.expectRefusal(err, engine.Unavailable, "disk is full")
 	a.expectRefusal(a.Update(func(tx *engine.Tx) error { return tx.SetClock(at("2026-07-02")) }), engine.Unavailable, "Nothing was saved")
-	a.expect(slices.Concat(a.blocks(), a.history(), a.messages(""), []string{a.monthlySpend("Q", "ANA")}), "74")
+	a.expect(slices.Concat(a.blocks(), a.history(), a.messages(""), []string{a.monthlySpend("ANA")}), "74")
 
 	a.store.full.Store(false)
 	if receipt := must(a.RecordUsage(charge)); receipt.Accepted != 1 {
@@ -77,7 +77,7 @@ func TestUpdateThatFailsHalfWayIsUndone(t *testing.T) {
 		_, err := tx.Record(event("NOBODY", "5"))
 		return err
 	}), engine.NotFound, "CREATE USER NOBODY")
-	a.expect([]string{a.monthlySpend("Q", "ANA")}, "0")
+	a.expect([]string{a.monthlySpend("ANA")}, "0")
 }
 
 func TestBadEventRefusesItsWholeBatch(t *testing.T) {
@@ -93,7 +93,7 @@ func TestBadEventRefusesItsWholeBatch(t *testing.T) {
 		_, err := a.RecordUsage(append([]engine.UsageEvent{event("ANA", "1")}, rest...))
 		a.expectRefusal(err, engine.Invalid, want)
 	}
-	a.expect([]string{a.monthlySpend("Q", "ANA"), a.monthlySpend("Q", "BEN")}, "0", "0")
+	a.expect([]string{a.monthlySpend("ANA"), a.monthlySpend("BEN")}, "0", "0")
 }
 
 func TestRestartReadsCountersNotTheLedger(t *testing.T) {
@@ -106,7 +106,7 @@ func TestRestartReadsCountersNotTheLedger(t *testing.T) {
 	if n := a.store.replayed.Load(); n != 4 {
 		t.Errorf("read %d ledger rows, want the 4 since the counters were saved", n)
 	}
-	a.expect([]string{a.monthlySpend("Q", "ANA")}, "74")
+	a.expect([]string{a.monthlySpend("ANA")}, "74")
 }
 
 func TestIdleYearCostsOnlyTheWorkDue(t *testing.T) {
@@ -138,7 +138,7 @@ func TestMonthEndsWhileTheServerIsDown(t *testing.T) {
 	clock.set("2026-04-02T09:00")
 	a.open()
 	a.restart()
-	a.expect(append(a.blocks(), a.monthlySpend("Q", "ANA")), "0")
+	a.expect(append(a.blocks(), a.monthlySpend("ANA")), "0")
 	a.expect(a.messages(engine.CycleStartAction), "04-01 00:00:00 cycle_start_action")
 }
 
@@ -154,7 +154,7 @@ func TestWallClockSteppingBackRefiresNothing(t *testing.T) {
 		a.spend("ANA", "1")
 	}
 	a.expect(a.messages(""), "03-31 23:59:00 threshold ANA 50 ACTUAL", "04-01 00:00:00 cycle_start_action")
-	a.expect([]string{a.monthlySpend("Q", "ANA")}, "3")
+	a.expect([]string{a.monthlySpend("ANA")}, "3")
 }
 
 func TestFrozenClockSurvivesARestartAndOnlyMovesForward(t *testing.T) {

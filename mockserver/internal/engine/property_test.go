@@ -121,13 +121,13 @@ func (p pair) spend(t *rapid.T) {
 	var events []engine.UsageEvent
 	for range pick(t, 1, 3) {
 		e := modelEvent{
-			at: p.m.now.Add(-pick[time.Duration](t, 0, 0, 0, 5, 30, 200) * time.Hour), user: pick(t, testUsers...),
+			at: p.m.now.Add(-time.Duration(pick(t, 0, 0, 0, 5, 30, 200)) * time.Hour), user: pick(t, testUsers...),
 			domain: pick(t, domain.AIFunction, domain.AIFunction, domain.CortexCode), credits: pick[int64](t, 1, 5, 20, 40),
 		}
 		p.m.events = append(p.m.events, e)
-		real := event(e.user, fmt.Sprint(e.credits))
-		real.ID, real.At, real.Meter = fmt.Sprint(len(p.m.events)), e.at, must(engine.ParseMeter(string(e.domain), ""))
-		events = append(events, real)
+		recorded := event(e.user, fmt.Sprint(e.credits))
+		recorded.ID, recorded.At, recorded.Meter = fmt.Sprint(len(p.m.events)), e.at, must(engine.ParseMeter(string(e.domain), ""))
+		events = append(events, recorded)
 	}
 	p.a.record(events...)
 	p.a.record(events[0]) // a resend

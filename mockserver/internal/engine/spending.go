@@ -35,12 +35,6 @@ func (v *View) DailySpending(user ID) iter.Seq[Spending] {
 	}
 }
 
-// HourlySpending is Ledger.Hours for all usage from from up to but excluding to,
-// read within the View. A zero to means no end.
-func (v *View) HourlySpending(from, to time.Time, visit func(Spending) error) error {
-	return v.ledger(LogQuery{From: from, To: to}, v.users.rows, func(*Meter) bool { return true }).Hours(visit)
-}
-
 // ErrInvalidDates refuses a range of dates that is NULL or runs backwards.
 var ErrInvalidDates = raise("INVALID_DATE_RANGE",
 	"Invalid date range. START_DATE and END_DATE must not be NULL, and START_DATE must not be after END_DATE.")

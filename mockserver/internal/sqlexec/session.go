@@ -196,11 +196,12 @@ func (r *run) unsetVariables(s *syntax.UnsetVariables) error {
 // Variable implements query.Env.
 func (r *run) Variable(name ident.Name) (sqlvalue.Value, error) {
 	v, ok := r.context.Variables[name]
-	if v.Secret != nil {
-		v.Text = *v.Secret
-	} else if !ok {
+	switch {
+	case !ok:
 		return nil, errNoVariable(name)
-	} else if syntax.IsSecret(string(name)) {
+	case v.Secret != nil:
+		v.Text = *v.Secret
+	case syntax.IsSecret(string(name)):
 		return nil, sqlerr.Invalid("$%s is named like a secret, so it was held in memory only and has been lost. SET it again.", name)
 	}
 	return sqlvalue.Unmarshal(sqlvalue.Type(v.Type), v.Text, r.now.Location())
