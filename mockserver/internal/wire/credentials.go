@@ -22,6 +22,9 @@ type identity struct {
 }
 
 func (s *Server) identify(c credentials) (identity, error) {
+	if c.Authenticator == "" && c.Password == "" && c.Token != "" {
+		c.Authenticator = byOAuth // gosnowflake names none after it has fetched a token by client credentials.
+	}
 	switch authenticator := cmp.Or(strings.ToUpper(c.Authenticator), byPassword); authenticator {
 	case byPassword:
 		return s.checkPassword(c)

@@ -256,3 +256,14 @@ func TestEveryRouteButLoginNeedsItsOwnToken(t *testing.T) {
 		t.Errorf("the live session: %v", reply)
 	}
 }
+
+func TestATokenWithoutAnAuthenticatorIsTakenAsOAuth(t *testing.T) {
+	t.Parallel()
+	a := drivertest.Start(t, mockserver.Options{})
+	for token, want := range map[string]bool{a.Admin().NewToken("admin", "ci"): true, "wrong": false} {
+		reply := rawClient{url: a.URL()}.post(t, "/session/v1/login-request", fmt.Sprintf(`{"data":{"LOGIN_NAME":"ADMIN","TOKEN":%q}}`, token))
+		if reply.Success != want {
+			t.Errorf("got %v, want success to be %t", reply, want)
+		}
+	}
+}
