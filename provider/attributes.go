@@ -21,6 +21,10 @@ import (
 
 const maxPercent = 1000
 
+func idAttribute(form string) schema.StringAttribute {
+	return schema.StringAttribute{MarkdownDescription: "The import id: `" + form + "`.", Computed: true}
+}
+
 func flagAttribute(description string, value bool) schema.BoolAttribute {
 	return schema.BoolAttribute{
 		MarkdownDescription: fmt.Sprintf("%s Default: `%t`.", description, value),

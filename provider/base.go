@@ -12,16 +12,19 @@ import (
 	dsschema "github.com/hashicorp/terraform-plugin-framework/datasource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/bigquery"
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
 )
 
-// providerData is what the resources and data sources of one run share.
+// providerData is what the resources and data sources of one run share. Each
+// back end connects on first use, so nobody needs credentials for the other.
 type providerData struct {
-	*googleConnection
 	snowflake  *snowflake.Client
+	bigQuery   func() (*bigquery.Client, error)
 	settings   func() (snowflake.Settings, error)
 	settleTime time.Duration
 	journal    journal
@@ -32,14 +35,23 @@ func (d *providerData) quota(name types.String) *snowflake.Quota {
 	return d.snowflake.Quota(validated(ident.ParseObject, name))
 }
 
-// resourceBase gives a resource its type name and the provider's data.
+// resourceBase gives a resource its type name, its schema and the provider's data.
 type resourceBase struct {
 	*providerData
-	name string
+	name   string
+	schema schema.Schema
+}
+
+func newResourceBase(name, description string, attributes map[string]schema.Attribute) resourceBase {
+	return resourceBase{name: name, schema: schema.Schema{MarkdownDescription: description, Attributes: attributes}}
 }
 
 func (b *resourceBase) Metadata(_ context.Context, _ resource.MetadataRequest, resp *resource.MetadataResponse) {
 	resp.TypeName = b.name
+}
+
+func (b *resourceBase) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
+	resp.Schema = b.schema
 }
 
 func (b *resourceBase) Configure(_ context.Context, req resource.ConfigureRequest, _ *resource.ConfigureResponse) {
@@ -112,9 +124,10 @@ func refreshFailed(diags *diag.Diagnostics, name string, err error) bool {
 }
 
 // alreadyExists refuses to take over an object that Terraform did not make.
-func alreadyExists(diags *diag.Diagnostics, name, id string) {
-	diags.AddError("Already exists", fmt.Sprintf("This %s is already in Snowflake, and Terraform does not take over what it did "+
-		"not create. To manage it, import it with the id %s:\n\n  import {\n    to = %s.<name>\n    id = %q\n  }", name, id, name, id))
+func alreadyExists(diags *diag.Diagnostics, name, id string, err error) {
+	diags.AddError("Already exists", fmt.Sprintf("%s, and Terraform does not take over what it did not create. To manage it, "+
+		"import it with the id %s:\n\n  import {\n    to = %s.<name>\n    id = %[2]q\n  }\n\nIf this is a replacement, remove "+
+		"create_before_destroy from this resource and from those that refer to it.", sentence(err), id, name))
 }
 
 // invalidImportID shows the form that an id must have.

@@ -6,69 +6,61 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"sync"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
+	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/path"
-	providerschema "github.com/hashicorp/terraform-plugin-framework/provider/schema"
+	"github.com/hashicorp/terraform-plugin-framework/provider/schema"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
-	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/querylimit"
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/bigquery"
 )
 
-// googleModel is the part of the provider block that reaches Google Cloud.
-type googleModel struct {
-	GoogleCredentials  types.String `tfsdk:"google_credentials"`
-	GoogleAccessToken  types.String `tfsdk:"google_access_token"`
-	GoogleQuotaProject types.String `tfsdk:"google_quota_project"`
-	GoogleEndpoint     types.String `tfsdk:"google_endpoint"`
-}
-
-func googleAttributes() map[string]providerschema.Attribute {
-	return map[string]providerschema.Attribute{
-		"google_credentials": providerschema.StringAttribute{
-			MarkdownDescription: "A Google Cloud JSON key, or the path of a file that holds one. Defaults to `GOOGLE_CREDENTIALS`. " +
-				"With neither a key nor an access token, the provider uses application default credentials.",
+// googleAttributes is the part of the provider block that reaches Google Cloud.
+func googleAttributes() map[string]schema.Attribute {
+	return map[string]schema.Attribute{
+		"google_credentials": schema.StringAttribute{
+			MarkdownDescription: "A Google Cloud JSON key, or the path of a file that holds one. " +
+				"Default: application default credentials, unless there is an access token. Variable: `GOOGLE_CREDENTIALS`.",
 			Optional:   true,
 			Sensitive:  true,
 			Validators: []validator.String{stringvalidator.ConflictsWith(path.MatchRoot("google_access_token"))},
 		},
-		"google_access_token": providerschema.StringAttribute{
+		"google_access_token": schema.StringAttribute{
 			MarkdownDescription: "An OAuth 2.0 access token for Google Cloud, which the provider does not renew. " +
-				"Defaults to `GOOGLE_OAUTH_ACCESS_TOKEN`, which beats `GOOGLE_CREDENTIALS`.",
+				"Variable: `GOOGLE_OAUTH_ACCESS_TOKEN`, which beats `GOOGLE_CREDENTIALS`.",
 			Optional:  true,
 			Sensitive: true,
 		},
-		"google_quota_project": providerschema.StringAttribute{
+		"google_quota_project": schema.StringAttribute{
 			MarkdownDescription: "The project that the provider's own API calls count against, which a person's credentials need. " +
-				"Defaults to `GOOGLE_CLOUD_QUOTA_PROJECT`, then `GOOGLE_BILLING_PROJECT`, then the one in the credentials.",
+				"Default: the one in the credentials. Variables: `GOOGLE_CLOUD_QUOTA_PROJECT`, then `GOOGLE_BILLING_PROJECT`.",
 			Optional: true,
 		},
-		"google_endpoint": providerschema.StringAttribute{
+		"google_endpoint": schema.StringAttribute{
 			MarkdownDescription: "The base URL of the Service Usage API, such as that of a reference server. " +
-				"Defaults to `QUOTA_GOOGLE_ENDPOINT`, then `https://serviceusage.googleapis.com/`. " +
-				"When it is set, the provider never searches for application default credentials.",
+				"When it is set, the provider never searches for application default credentials. " +
+				"Default: `https://serviceusage.googleapis.com/`. Variable: `QUOTA_GOOGLE_ENDPOINT`.",
 			Optional:   true,
 			Validators: []validator.String{spellingOf("endpoint", bigquery.ParseEndpoint, asString)},
 		},
 	}
 }
 
-// config fills what the block leaves out from the environment.
-func (m googleModel) config() (bigquery.Config, error) {
-	for _, value := range []types.String{m.GoogleCredentials, m.GoogleAccessToken, m.GoogleQuotaProject, m.GoogleEndpoint} {
-		// Falling back to the environment could reach another account than the one meant.
-		if value.IsUnknown() {
+// googleConfig fills what the block leaves out from the environment, but never
+// an unknown attribute, which could reach another project than the one meant.
+func googleConfig(block map[string]attr.Value) (bigquery.Config, error) {
+	for name := range googleAttributes() {
+		if !known(block[name]) {
 			return bigquery.Config{}, errUnknownSettings
 		}
 	}
 	config := bigquery.Config{
-		Credentials:  m.GoogleCredentials.ValueString(),
-		AccessToken:  m.GoogleAccessToken.ValueString(),
-		QuotaProject: cmp.Or(m.GoogleQuotaProject.ValueString(), os.Getenv("GOOGLE_CLOUD_QUOTA_PROJECT"), os.Getenv("GOOGLE_BILLING_PROJECT")),
-		Endpoint:     cmp.Or(m.GoogleEndpoint.ValueString(), os.Getenv("QUOTA_GOOGLE_ENDPOINT")),
+		Credentials:  text(block["google_credentials"]),
+		AccessToken:  text(block["google_access_token"]),
+		QuotaProject: cmp.Or(text(block["google_quota_project"]), os.Getenv("GOOGLE_CLOUD_QUOTA_PROJECT"), os.Getenv("GOOGLE_BILLING_PROJECT")),
+		Endpoint:     cmp.Or(text(block["google_endpoint"]), os.Getenv("QUOTA_GOOGLE_ENDPOINT")),
 		UserAgent:    "terraform-provider-quota",
 	}
 	// As a pair, so that a token in the environment cannot beat a key in the block.
@@ -78,24 +70,17 @@ func (m googleModel) config() (bigquery.Config, error) {
 	return config, nil
 }
 
-// googleConnection builds its client on first use, so that a configuration
-// without BigQuery limits needs no Google credentials.
-type googleConnection struct {
-	bigQuery func() (*bigquery.Client, error)
+// newBigQueryClient takes no context, as the client outlives the call that first needs it.
+func newBigQueryClient(block map[string]attr.Value) (*bigquery.Client, error) {
+	config, err := googleConfig(block)
+	if err != nil {
+		return nil, err
+	}
+	return bigquery.New(context.Background(), config)
 }
 
-func newGoogleConnection(model googleModel) *googleConnection {
-	return &googleConnection{bigQuery: sync.OnceValues(func() (*bigquery.Client, error) {
-		config, err := model.config()
-		if err != nil {
-			return nil, err
-		}
-		return bigquery.New(context.Background(), config)
-	})}
-}
-
-func (c *googleConnection) bigQueryLimit(ctx context.Context, key querylimit.Key) (bigquery.Limit, error) {
-	client, err := c.bigQuery()
+func (d *providerData) bigQueryLimit(ctx context.Context, key querylimit.Key) (bigquery.Limit, error) {
+	client, err := d.bigQuery()
 	if err != nil {
 		return bigquery.Limit{}, err
 	}

@@ -2,8 +2,10 @@ package provider
 
 import (
 	"errors"
+	"maps"
 	"testing"
 
+	"github.com/hashicorp/terraform-plugin-framework/attr"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/bigquery"
@@ -15,22 +17,26 @@ func TestTheProviderBlockBeatsGooglesVariables(t *testing.T) {
 	t.Setenv("GOOGLE_CLOUD_QUOTA_PROJECT", "")
 	t.Setenv("GOOGLE_BILLING_PROJECT", "billing")
 	t.Setenv("QUOTA_GOOGLE_ENDPOINT", "http://127.0.0.1:1/")
-	block := googleModel{
-		GoogleCredentials:  types.StringValue("block.json"),
-		GoogleQuotaProject: types.StringValue("other"),
-		GoogleEndpoint:     types.StringValue("http://127.0.0.1:2/"),
+	unset := map[string]attr.Value{}
+	for name := range googleAttributes() {
+		unset[name] = types.StringNull()
 	}
-	for model, want := range map[googleModel]bigquery.Config{
-		{}:    {AccessToken: "token", Credentials: "variable.json", QuotaProject: "billing", Endpoint: "http://127.0.0.1:1/"},
-		block: {Credentials: "block.json", QuotaProject: "other", Endpoint: "http://127.0.0.1:2/"},
+	block := maps.Clone(unset)
+	block["google_credentials"] = types.StringValue("block.json")
+	block["google_quota_project"] = types.StringValue("other")
+	block["google_endpoint"] = types.StringValue("http://127.0.0.1:2/")
+	for want, given := range map[bigquery.Config]map[string]attr.Value{
+		{AccessToken: "token", Credentials: "variable.json", QuotaProject: "billing", Endpoint: "http://127.0.0.1:1/"}: unset,
+		{Credentials: "block.json", QuotaProject: "other", Endpoint: "http://127.0.0.1:2/"}:                            block,
 	} {
 		want.UserAgent = "terraform-provider-quota"
-		if got, err := model.config(); err != nil || got != want {
+		if got, err := googleConfig(given); err != nil || got != want {
 			t.Errorf("got %+v, %v; want %+v", got, err, want)
 		}
 	}
 
-	if _, err := (googleModel{GoogleAccessToken: types.StringUnknown()}).config(); !errors.Is(err, errUnknownSettings) {
+	block["google_access_token"] = types.StringUnknown()
+	if _, err := googleConfig(block); !errors.Is(err, errUnknownSettings) {
 		t.Errorf("an unknown token gave %v; it must not fall back to the variables", err)
 	}
 }

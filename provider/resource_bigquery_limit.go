@@ -33,31 +33,27 @@ type bigQueryLimitModel struct {
 
 func newBigQueryLimitResource() resource.Resource {
 	const idForm = "PROJECT_ID|PER"
-	return &bigQueryLimitResource{dailyLimitResource[bigQueryLimitModel, *bigQueryLimitModel]{
-		resourceBase: resourceBase{name: "quota_bigquery_limit"},
-		idForm:       idForm + ", such as analytics-prod|USER",
-		schema: schema.Schema{
-			MarkdownDescription: "Caps the bytes that on-demand BigQuery queries may bill in one project in a day, which ends at " +
-				"midnight Pacific time. Destroying the resource returns the limit to Google's default.",
-			Attributes: map[string]schema.Attribute{
-				"id": schema.StringAttribute{MarkdownDescription: "The import id: `" + idForm + "`.", Computed: true},
-				"project": projects.required("Id or number of the Google Cloud project that runs the queries. A change replaces the resource.",
-					stringplanmodifier.RequiresReplace()),
-				"per": pers.required("`PROJECT` caps everyone's queries together. `USER` caps each user's and service account's own, "+
-					"all at the same size. A change replaces the resource.", stringplanmodifier.RequiresReplace()),
-				"daily_limit": sizes.required("A size with a unit, such as `10 TiB` or `512 GiB`, or `unlimited`. The units are `MiB`, " +
-					"`GiB`, `TiB` and `PiB`; `TB` means `TiB`, and so on, as in Google's console. A fraction rounds down to whole MiB. " +
-					"`0 TiB` refuses every query that bills bytes."),
-				"force": flagAttribute("Waives Google's two safety checks, which refuse to lower a limit by more than 10% or below "+
-					"today's usage. Nearly every new limit needs it. It matters only when `daily_limit` is written, and on an "+
-					"imported limit it never makes a diff.", false),
-				"effective_limit": schema.StringAttribute{
-					MarkdownDescription: "The size in force, such as `10 TiB`. It is below `daily_limit` if the organization has set a lower limit.",
-					Computed:            true,
-				},
+	base := newResourceBase("quota_bigquery_limit",
+		"Caps the bytes that on-demand BigQuery queries may bill in one project in a day, which ends at "+
+			"midnight Pacific time. Destroying the resource returns the limit to Google's default.",
+		map[string]schema.Attribute{
+			"id": idAttribute(idForm),
+			"project": projects.required("Id or number of the Google Cloud project that runs the queries. A change replaces the resource.",
+				stringplanmodifier.RequiresReplace()),
+			"per": pers.required("`PROJECT` caps everyone's queries together. `USER` caps each user's and service account's own, "+
+				"all at the same size. A change replaces the resource.", stringplanmodifier.RequiresReplace()),
+			"daily_limit": sizes.required("A size with a unit, such as `10 TiB` or `512 GiB`, or `unlimited`. The units are `MiB`, " +
+				"`GiB`, `TiB` and `PiB`; `TB` means `TiB`, and so on, as in Google's console. A fraction rounds down to whole MiB. " +
+				"`0 TiB` refuses every query that bills bytes."),
+			"force": flagAttribute("Waives Google's two safety checks, which refuse to lower a limit by more than 10% or below "+
+				"today's usage. Nearly every new limit needs it. It matters only when `daily_limit` is written, and on an "+
+				"imported limit it never makes a diff.", false),
+			"effective_limit": schema.StringAttribute{
+				MarkdownDescription: "The size in force, such as `10 TiB`. It is below `daily_limit` if the organization has set a lower limit.",
+				Computed:            true,
 			},
-		},
-	}}
+		})
+	return &bigQueryLimitResource{dailyLimitResource[bigQueryLimitModel, *bigQueryLimitModel]{base, idForm + ", such as analytics-prod|USER"}}
 }
 
 func bigQueryID(key querylimit.Key) string {

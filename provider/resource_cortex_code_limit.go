@@ -29,28 +29,24 @@ type cortexCodeLimitModel struct {
 }
 
 func newCortexCodeLimitResource() resource.Resource {
-	return &dailyLimitResource[cortexCodeLimitModel, *cortexCodeLimitModel]{
-		resourceBase: resourceBase{name: "quota_cortex_code_limit"},
-		idForm:       "SURFACE, or SURFACE|USER for a user's",
-		schema: schema.Schema{
-			MarkdownDescription: "Caps the credits that each user, or one user, may spend on one Cortex Code surface in any 24 hours. " +
-				"A user's limit beats the account's. Destroying the resource unsets the parameter, so a user inherits the account's " +
-				"limit again. These limits and quotas block independently.",
-			Attributes: map[string]schema.Attribute{
-				"id": schema.StringAttribute{MarkdownDescription: "The import id: `SURFACE` for the account's limit, `SURFACE|USER` for a user's.", Computed: true},
-				"surface": surfaces.required("`CLI`, `SNOWSIGHT` or `DESKTOP`. A change replaces the resource.",
-					stringplanmodifier.RequiresReplace()),
-				"user": names.optional("Name of the user. A change replaces the resource. Default: none, which sets the account's "+
-					"limit for every user who has none of their own.", stringplanmodifier.RequiresReplace()),
-				"daily_limit": schema.Int64Attribute{
-					MarkdownDescription: "Whole estimated credits for each user in a rolling 24 hours, up to 1,000,000,000. " +
-						"`0` bars the surface and `-1` is unlimited.",
-					Required:   true,
-					Validators: []validator.Int64{int64validator.Between(-1, credit.MaxLimit)},
-				},
+	base := newResourceBase("quota_cortex_code_limit",
+		"Caps the credits that each user, or one user, may spend on one Cortex Code surface in any 24 hours. "+
+			"A user's limit beats the account's. Destroying the resource unsets the parameter, so a user inherits the account's "+
+			"limit again. These limits and quotas block independently.",
+		map[string]schema.Attribute{
+			"id": idAttribute("SURFACE[|USER]"),
+			"surface": surfaces.required("`CLI`, `SNOWSIGHT` or `DESKTOP`. A change replaces the resource.",
+				stringplanmodifier.RequiresReplace()),
+			"user": names.optional("Name of the user. A change replaces the resource. Default: none, which sets the account's "+
+				"limit for every user who has none of their own.", stringplanmodifier.RequiresReplace()),
+			"daily_limit": schema.Int64Attribute{
+				MarkdownDescription: "Whole estimated credits for each user in a rolling 24 hours, up to 1,000,000,000. " +
+					"`0` bars the surface and `-1` is unlimited.",
+				Required:   true,
+				Validators: []validator.Int64{int64validator.Between(-1, credit.MaxLimit)},
 			},
-		},
-	}
+		})
+	return &dailyLimitResource[cortexCodeLimitModel, *cortexCodeLimitModel]{base, "SURFACE, or SURFACE|USER for a user's"}
 }
 
 func cortexCodeID(key snowflake.CortexCodeKey) string {

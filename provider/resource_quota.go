@@ -8,7 +8,6 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
-	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
@@ -19,14 +18,11 @@ type quotaResource struct {
 	resourceBase
 }
 
-func newQuotaResource() resource.Resource { return &quotaResource{resourceBase{name: typeName}} }
-
-func (*quotaResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	resp.Schema = schema.Schema{
-		MarkdownDescription: "A Snowflake quota: the same credit limits for every user in scope, each counted alone. A new quota " +
+func newQuotaResource() resource.Resource {
+	return &quotaResource{newResourceBase(typeName,
+		"A Snowflake quota: the same credit limits for every user in scope, each counted alone. A new quota "+
 			"covers all users and blocks nobody; `quota_scope` narrows it and `quota_enforcement` makes it block.",
-		Attributes: quotaAttributes(),
-	}
+		quotaAttributes())}
 }
 
 func (*quotaResource) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
@@ -94,7 +90,7 @@ func (r *quotaResource) Create(ctx context.Context, req resource.CreateRequest, 
 	defer quota.Unlock()
 	err := quota.Create(ctx)
 	if errors.Is(err, snowflake.ErrExists) {
-		alreadyExists(&resp.Diagnostics, r.name, quota.Name.String())
+		alreadyExists(&resp.Diagnostics, r.name, quota.Name.String(), err)
 		return
 	}
 	// From here on the quota goes into the state even after a failure, so that it

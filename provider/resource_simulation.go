@@ -20,7 +20,7 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
-	"github.com/terraformproviderquota/terraform-provider-quota/provider/simulator"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/internal/simulator"
 )
 
 const serverTokenVariable = "QUOTA_SERVER_TOKEN"
@@ -43,19 +43,15 @@ type usageModel struct {
 }
 
 func newSimulationResource() resource.Resource {
-	return &simulationResource{resourceBase{name: "quota_simulation"}}
-}
-
-func (*simulationResource) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
 	required := func(s spelling, description string) schema.StringAttribute {
 		return schema.StringAttribute{MarkdownDescription: description, Required: true, Validators: []validator.String{s}}
 	}
-	resp.Schema = schema.Schema{
-		MarkdownDescription: "Moves the clock of a reference server and records spend on it, so that `terraform test` can check " +
-			"a policy. It fails on any other back end.\n\nEach entry of `usage` is charged once for a given `name` and `at`, however " +
-			"often it is planned, retried or replaced; changing either charges them all again. Destroying it undoes nothing, and it " +
+	return &simulationResource{newResourceBase("quota_simulation",
+		"Moves the clock of a reference server and records spend on it, so that `terraform test` can check "+
+			"a policy. It fails on any other back end.\n\nEach entry of `usage` is charged once for a given `name` and `at`, however "+
+			"often it is planned, retried or replaced; changing either charges them all again. Destroying it undoes nothing, and it "+
 			"cannot be imported.",
-		Attributes: map[string]schema.Attribute{
+		map[string]schema.Attribute{
 			"name": schema.StringAttribute{
 				MarkdownDescription: "Any text that tells this simulation from another with the same `at` and `usage`. Default: none.",
 				Optional:            true,
@@ -80,8 +76,7 @@ func (*simulationResource) Schema(_ context.Context, _ resource.SchemaRequest, r
 					},
 				}},
 			},
-		},
-	}
+		})}
 }
 
 func (r *simulationResource) Create(ctx context.Context, req resource.CreateRequest, resp *resource.CreateResponse) {

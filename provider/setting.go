@@ -70,22 +70,16 @@ type settingResource[M any, S interface {
 	setting
 }] struct {
 	resourceBase
-	description string
-	attributes  map[string]schema.Attribute
 }
 
 func newSettingResource[M any, S interface {
 	*M
 	setting
 }](name, description string, attributes map[string]schema.Attribute) resource.Resource {
-	attributes["id"] = schema.StringAttribute{MarkdownDescription: "The import id: `" + idForm(S(new(M))) + "`.", Computed: true}
+	attributes["id"] = idAttribute(idForm(S(new(M))))
 	attributes["quota"] = objects.required("Fully qualified name of the quota. Renaming a managed quota keeps this resource; " +
 		"naming another quota replaces it.")
-	return &settingResource[M, S]{resourceBase{name: name}, description, attributes}
-}
-
-func (r *settingResource[M, S]) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	resp.Schema = schema.Schema{MarkdownDescription: r.description, Attributes: r.attributes}
+	return &settingResource[M, S]{newResourceBase(name, description, attributes)}
 }
 
 func (r *settingResource[M, S]) ValidateConfig(ctx context.Context, req resource.ValidateConfigRequest, resp *resource.ValidateConfigResponse) {
@@ -134,7 +128,7 @@ func (r *settingResource[M, S]) Create(ctx context.Context, req resource.CreateR
 	defer t.Unlock()
 	taken, err := r.occupied(ctx, t, *model)
 	if taken {
-		alreadyExists(&resp.Diagnostics, r.name, plan.base().ID.ValueString())
+		alreadyExists(&resp.Diagnostics, r.name, text(plan.base().ID), errors.New("the quota already has this setting"))
 	}
 	if failed(&resp.Diagnostics, summary, err) || taken {
 		return

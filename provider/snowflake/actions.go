@@ -25,8 +25,8 @@ func (a Action) removedWith(other Action) bool {
 	return a.Percent == other.Percent && SameProcedure(a.Procedure, other.Procedure)
 }
 
-// Is reports whether a and other are one action, whatever their arguments.
-func (a Action) Is(other Action) bool { return a.removedWith(other) && a.Strategy == other.Strategy }
+// is reports whether a and other are one action, whatever their arguments.
+func (a Action) is(other Action) bool { return a.removedWith(other) && a.Strategy == other.Strategy }
 
 // Actions lists the quota's custom actions.
 func (q *Quota) Actions(ctx context.Context) ([]Action, error) {
@@ -35,10 +35,10 @@ func (q *Quota) Actions(ctx context.Context) ([]Action, error) {
 	})
 }
 
-// Action finds the stored action that Is key.
+// Action finds the stored action that is key.
 func (q *Quota) Action(ctx context.Context, key Action) (Action, bool, error) {
 	actions, err := q.Actions(ctx)
-	action, found := find(actions, key.Is)
+	action, found := find(actions, key.is)
 	return action, found, err
 }
 
@@ -77,7 +77,7 @@ func (q *Quota) addActionCall(a Action) string {
 // of the other strategy with it, so that one is put back.
 func (q *Quota) RemoveAction(ctx context.Context, key Action) error {
 	before, err := q.Actions(ctx)
-	stored, found := find(before, key.Is)
+	stored, found := find(before, key.is)
 	if !found {
 		return err
 	}
@@ -87,7 +87,7 @@ func (q *Quota) RemoveAction(ctx context.Context, key Action) error {
 		return !found, err
 	})
 	for _, sibling := range before {
-		if sibling.removedWith(key) && !sibling.Is(key) {
+		if sibling.removedWith(key) && !sibling.is(key) {
 			err = errors.Join(err, q.restore(ctx, sibling, key.Procedure))
 		}
 	}

@@ -1,5 +1,6 @@
 // Package snowflake is a typed client for Snowflake's per-user quotas:
-// statements go out and structs come back.
+// statements go out and structs come back. It serves the provider, and its
+// names change as the provider needs them to.
 //
 // A Client serves one Terraform run. Round trips are slow, so it shares the
 // reads of a quota's configuration until that quota is written to; spend and

@@ -47,9 +47,9 @@ func says(err error, fragment string) bool {
 	return ok && strings.Contains(refusal.Message, fragment)
 }
 
-// Refused reports whether Snowflake answered a statement with an error. After
+// refused reports whether Snowflake answered a statement with an error. After
 // any other failure, the statement may or may not have run.
-func Refused(err error) bool {
+func refused(err error) bool {
 	refusal, ok := errors.AsType[*gosnowflake.SnowflakeError](err)
 	// The driver's own errors have six digits, and some carry a connection state.
 	return ok && refusal.Number < 200000 && !strings.HasPrefix(refusal.SQLState, "08")
@@ -81,7 +81,7 @@ func pathText(path []ident.Name) string { return strings.Join(mapped(path, ident
 // explain adds the likely cause to a refusal: a name in the wrong case, or the
 // role in use. Its look-ups are a courtesy, so their own failures are dropped.
 func (c *Client) explain(ctx context.Context, err error, mentions ...mention) error {
-	if !Refused(err) {
+	if !refused(err) {
 		return err
 	}
 	for _, m := range mentions {

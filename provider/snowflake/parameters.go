@@ -1,7 +1,6 @@
 package snowflake
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -78,16 +77,11 @@ func (c *Client) UnsetCortexCodeLimit(ctx context.Context, key CortexCodeKey) er
 func (c *Client) alterParameter(ctx context.Context, key CortexCodeKey, change string, done func(CortexCodeLimit) bool) error {
 	_, clause, mentions := holder(key.User)
 	statement := "ALTER " + clause + " " + change
-	writeErr := c.exec(ctx, statement)
-	if Refused(writeErr) {
-		return c.explain(ctx, writeErr, mentions...)
-	}
-	// Reading back also settles whether a statement whose reply was lost has run.
-	have, readErr := c.cortexCodeLimit(ctx, key)
-	if readErr == nil && done(have) {
-		return nil
-	}
-	return cmp.Or(writeErr, readErr, notApplied(statement))
+	err := confirm(statement, c.exec(ctx, statement), func() (bool, error) {
+		have, err := c.cortexCodeLimit(ctx, key)
+		return done(have), err
+	})
+	return c.explain(ctx, err, mentions...)
 }
 
 // AccountCortexCodeLimits returns the account's limit for each surface that it has.

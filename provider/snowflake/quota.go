@@ -47,7 +47,7 @@ func (q *Quota) Create(ctx context.Context) error {
 	// Asking first means that a quota found after a lost reply is ours.
 	_, found, err := q.lookUp(ctx)
 	if err == nil && !found {
-		if err = q.define(ctx, "CREATE "+class+" "+q.Name.SQL()+"()"); err != nil && !Refused(err) {
+		if err = q.define(ctx, "CREATE "+class+" "+q.Name.SQL()+"()"); err != nil && !refused(err) {
 			return UncertainError{err}
 		}
 	}
@@ -129,7 +129,7 @@ func (q *Quota) ensure(ctx context.Context, call string, done func() (bool, erro
 // confirm judges a statement by its effect: one that reported success may have
 // done nothing, and one whose reply was lost may have run.
 func confirm(statement string, outcome error, done func() (bool, error)) error {
-	if Refused(outcome) {
+	if refused(outcome) {
 		return outcome
 	}
 	ok, err := done()

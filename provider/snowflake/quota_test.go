@@ -148,7 +148,7 @@ func TestAgentsAreToldApartByID(t *testing.T) {
 		"a namesake":         {Agents{6: prod}, Agents{}, []exchange{held, show(prod, dev)}, "HELPER"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			resources, err := scripted(t, c.script...).Resources(t.Context(), c.known)
+			resources, err := scripted(t, c.script...).resources(t.Context(), c.known)
 			must(t, err)
 			wantEqual(t, resources, []Resource{{domain.CortexAgent, c.want}})
 			wantEqual(t, c.known, c.learnt)

@@ -70,8 +70,8 @@ func (r Resource) Ambiguous() bool { return r.Domain == domain.CortexAgent && le
 // Callers keep the map from run to run.
 type Agents map[int64]ident.Object
 
-// Resources returns what the quota measures, and brings agents up to date.
-func (q *Quota) Resources(ctx context.Context, agents Agents) ([]Resource, error) {
+// resources returns what the quota measures, and brings agents up to date.
+func (q *Quota) resources(ctx context.Context, agents Agents) ([]Resource, error) {
 	document, err := q.scopeDocument(ctx)
 	if err != nil {
 		return nil, err
@@ -169,7 +169,7 @@ func (q *Quota) removeResource(ctx context.Context, resource Resource) error {
 }
 
 func (q *Quota) addResources(ctx context.Context, want []Resource, agents Agents) error {
-	have, err := q.Resources(ctx, agents)
+	have, err := q.resources(ctx, agents)
 	if err != nil {
 		return err
 	}

@@ -37,7 +37,7 @@ func (q *Quota) Spec(ctx context.Context, agents Agents) (Spec, error) {
 	if err != nil {
 		return Spec{}, err
 	}
-	resources, err := q.Resources(ctx, agents)
+	resources, err := q.resources(ctx, agents)
 	if err != nil {
 		return Spec{}, err
 	}

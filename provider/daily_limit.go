@@ -3,23 +3,10 @@ package provider
 import (
 	"context"
 	"errors"
-	"fmt"
 
-	"github.com/hashicorp/terraform-plugin-framework/datasource"
 	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
-	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 )
-
-// dailyLimitResources lists the resources for limits that are not Snowflake quota objects.
-func dailyLimitResources() []func() resource.Resource {
-	return []func() resource.Resource{newCortexCodeLimitResource, newBigQueryLimitResource}
-}
-
-// dailyLimitDataSources lists the data sources that read those limits.
-func dailyLimitDataSources() []func() datasource.DataSource {
-	return []func() datasource.DataSource{newCortexCodeLimitsDataSource, newBigQueryLimitsDataSource}
-}
 
 // dailyLimit is the model of a resource that is one value in a place that
 // always exists, and so is set and unset rather than created and dropped.
@@ -47,11 +34,6 @@ func (e takenError) Error() string { return "this limit is already set to " + e.
 type dailyLimitResource[M any, L dailyLimit[M]] struct {
 	resourceBase
 	idForm string
-	schema schema.Schema
-}
-
-func (r *dailyLimitResource[M, L]) Schema(_ context.Context, _ resource.SchemaRequest, resp *resource.SchemaResponse) {
-	resp.Schema = r.schema
 }
 
 func (r *dailyLimitResource[M, L]) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
@@ -69,8 +51,7 @@ func (r *dailyLimitResource[M, L]) Create(ctx context.Context, req resource.Crea
 	}
 	err := L(plan).create(ctx, r.providerData, &resp.Diagnostics)
 	if taken, ok := errors.AsType[takenError](err); ok {
-		resp.Diagnostics.AddError("Already exists", fmt.Sprintf("%s, and Terraform does not overwrite what it did not set. To manage "+
-			"it, import it with the id %s:\n\n  import {\n    to = %s.<name>\n    id = %[2]q\n  }", sentence(taken), taken.id, r.name))
+		alreadyExists(&resp.Diagnostics, r.name, taken.id, taken)
 	} else if !failed(&resp.Diagnostics, "Cannot create "+r.name, err) {
 		resp.Diagnostics.Append(resp.State.Set(ctx, plan)...)
 	}

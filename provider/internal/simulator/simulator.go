@@ -1,5 +1,5 @@
 // Package simulator moves the clock of a reference server and records spend on
-// it, through its control API.
+// it, through its control API. It serves the provider's quota_simulation.
 package simulator
 
 import (

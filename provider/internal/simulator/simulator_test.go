@@ -12,7 +12,7 @@ import (
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/domain"
-	"github.com/terraformproviderquota/terraform-provider-quota/provider/simulator"
+	"github.com/terraformproviderquota/terraform-provider-quota/provider/internal/simulator"
 )
 
 func TestSnowflakeIsRefusedWithoutARequest(t *testing.T) {
