@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
@@ -135,7 +136,11 @@ func invalidImportID(diags *diag.Diagnostics, name, form string, err error) {
 	diags.AddError("Invalid import id", fmt.Sprintf("%s.\n\nThe id of a %s has the form:\n\n  %s", sentence(err), name, form))
 }
 
+// sentence gives err a capital, unless it begins with the name of an attribute.
 func sentence(err error) string {
+	if word, _, _ := strings.Cut(err.Error(), " "); strings.Contains(word, "_") {
+		return err.Error()
+	}
 	first, size := utf8.DecodeRuneInString(err.Error())
 	return string(unicode.ToUpper(first)) + err.Error()[size:]
 }

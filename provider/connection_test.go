@@ -91,10 +91,10 @@ func TestAccStatementsReachTheLogAndSecretsDoNot(t *testing.T) {
 	const passphrase = "a passphrase to look for"
 	key := a.keyPair("admin", passphrase)
 	for _, credentials := range [][]string{nil, {"private_key = " + hclString(key), "private_key_passphrase = " + hclString(passphrase)}} {
-		w := standalone(t, "TF_LOG=TRACE").write(quotaConfig)
+		w := standalone(t, "TF_LOG=TRACE", "SNOWFLAKE_DRIVER_TRACING=trace").write(quotaConfig)
 		w.connect(a.provider(credentials...))
 		everything := w.apply() + readFile(t, filepath.Join(w.dir, "terraform.tfstate"))
-		wantText(t, everything, "Snowflake statement", "SET_PER_USER_LIMIT(100, 'MONTHLY')")
+		wantText(t, everything, "Snowflake statement", "SET_PER_USER_LIMIT(100, 'MONTHLY')", "level=DEBUG")
 		wantNoText(t, everything, a.server.Token(), passphrase, strings.Split(key, "\n")[3])
 		a.sql("DROP SNOWFLAKE.CORE.QUOTA cost.quotas.ai")
 	}
@@ -195,4 +195,68 @@ func TestAccProviderSettingsMayBeUnknownAtPlan(t *testing.T) {
 	wantText(t, w.write(secret("second")+replaced(t, enforcedConfig, "= 100", "= 90")).apply(), "Warning: Not refreshed", "1 changed")
 	wantLines(t, a.limits(), "90 NULL NULL")
 	w.wantClean()
+}
+
+func TestAccMissingSettingsAreNamed(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	for change, fix := range map[string]string{
+		"user = null":             "set user (SNOWFLAKE_USER)",
+		"password = null":         "SNOWFLAKE_PASSWORD",
+		`driver_tracing = "loud"`: `driver_tracing (SNOWFLAKE_DRIVER_TRACING) is "loud"`,
+	} {
+		wantText(t, a.workspace(change).write(listConfig).fails("plan"), fix)
+	}
+}
+
+func TestAccOAuthClientCredentialsAreExchangedForTheLoginToken(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	const id = "terraform"
+	issuer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		if user, secret, _ := r.BasicAuth(); user != id || secret != "right" || r.FormValue("scope") != "session:role:ACCOUNTADMIN" {
+			w.WriteHeader(http.StatusUnauthorized)
+			fmt.Fprint(w, `{"error":"invalid_client"}`)
+			return
+		}
+		fmt.Fprintf(w, `{"access_token":%q,"token_type":"Bearer"}`, "issued")
+	}))
+	defer issuer.Close()
+	via := a.proxied(func(w http.ResponseWriter, r *http.Request) bool {
+		var login struct{ Data struct{ Token string } }
+		if err := json.NewDecoder(r.Body).Decode(&login); err != nil {
+			t.Error(err)
+		}
+		fmt.Fprintf(w, `{"success":false,"code":"390303","message":"Got the token %s."}`, login.Data.Token)
+		return true
+	})
+	login := func(secret string) *workspace {
+		return a.workspace(via, "password = null", `authenticator = "OAUTH_CLIENT_CREDENTIALS"`, "oauth_client_id = "+hclString(id),
+			"oauth_client_secret = "+hclString(secret), "oauth_token_request_url = "+hclString(issuer.URL)).write(listConfig)
+	}
+	wantText(t, login("wrong").fails("plan"), "check oauth_client_id", "invalid_client")
+	wantText(t, login("right").fails("plan"), "Got the token issued.")
+}
+
+func TestAccStatementsGoThroughTheProxy(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	var queries atomic.Int32
+	port := a.proxied(func(w http.ResponseWriter, r *http.Request) bool {
+		if r.Header.Get("Proxy-Authorization") != "Basic "+base64.StdEncoding.EncodeToString([]byte("ana:p@ss")) {
+			w.WriteHeader(http.StatusProxyAuthRequired)
+			return true
+		}
+		if r.URL.Path == "/queries/v1/query-request" {
+			queries.Add(1)
+		}
+		return false
+	})
+	// Go skips the proxy for loopback hosts, but does not know this spelling of one.
+	a.workspace(`host = "LOCALHOST"`, `proxy_host = "127.0.0.1"`, "proxy_"+port, `proxy_user = "ana"`, `proxy_password = "p@ss"`).
+		write(listConfig).plan()
+	if queries.Load() == 0 {
+		t.Error("no statement passed the proxy")
+	}
 }

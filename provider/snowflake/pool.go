@@ -1,6 +1,7 @@
 package snowflake
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/snowflakedb/gosnowflake/v2"
+	"golang.org/x/oauth2"
 )
 
 const (
@@ -24,9 +26,6 @@ const (
 
 	platformDetection = "SNOWFLAKE_DISABLE_PLATFORM_DETECTION"
 )
-
-// The driver logs to standard error, outside Terraform's control of logs.
-var silenceDriver = sync.OnceValue(func() error { return gosnowflake.GetLogger().SetLogLevel("OFF") })
 
 // pool holds the sessions of a client.
 type pool struct {
@@ -81,7 +80,7 @@ func (p *pool) login(ctx context.Context) (*sql.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := errors.Join(silenceDriver(), disablePlatformDetection()); err != nil {
+	if err := errors.Join(setDriverLogLevel(settings.Values["driver_tracing"]), disablePlatformDetection()); err != nil {
 		return nil, err
 	}
 	db := sql.OpenDB(connector{
@@ -98,6 +97,16 @@ func (p *pool) login(ctx context.Context) (*sql.DB, error) {
 		return nil, errors.Join(err, db.Close())
 	}
 	return db, session.Close()
+}
+
+// setDriverLogLevel also takes the older names that Snowflake's own provider
+// accepts. The default is silence, as the driver writes to standard error.
+func setDriverLogLevel(level string) error {
+	older := map[string]string{"": "off", "print": "info", "warning": "warn", "panic": "fatal"}
+	if gosnowflake.GetLogger().SetLogLevel(cmp.Or(older[strings.ToLower(level)], level)) != nil {
+		return fmt.Errorf("driver_tracing (SNOWFLAKE_DRIVER_TRACING) is %q; use trace, debug, info, warn, error, fatal or off", level)
+	}
+	return nil
 }
 
 // disablePlatformDetection keeps the driver from probing cloud metadata
@@ -121,14 +130,31 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
 	conn, err := c.Connector.Connect(ctx)
-	if _, answered := errors.AsType[*gosnowflake.SnowflakeError](err); answered {
-		return nil, fmt.Errorf("cannot log in to Snowflake at %s; check the account, user, credentials and role: %w", c.address, err)
-	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot reach Snowflake at %s; check the account name, host, port and proxy, "+
-			"or raise login_timeout: %w", c.address, err)
+		return nil, c.explain(err)
 	}
 	return conn, nil
+}
+
+// explain says which settings a failed login points to.
+func (c connector) explain(err error) error {
+	_, answered := errors.AsType[*gosnowflake.SnowflakeError](err)
+	_, tokenRefused := errors.AsType[*oauth2.RetrieveError](err)
+	var fix string
+	switch {
+	case hasCode(err, gosnowflake.ErrCodeEmptyUsernameCode):
+		fix = "set user (SNOWFLAKE_USER)"
+	case hasCode(err, gosnowflake.ErrCodeEmptyPasswordCode, gosnowflake.ErrCodeEmptyToken):
+		fix = "set private_key, token or password (SNOWFLAKE_PRIVATE_KEY, SNOWFLAKE_TOKEN or SNOWFLAKE_PASSWORD), whichever the authenticator takes"
+	case tokenRefused:
+		fix = "the OAuth server gave no token, so check oauth_client_id, oauth_client_secret, oauth_scope and oauth_token_request_url"
+	case answered:
+		fix = "check the account, user, credentials and role"
+	default:
+		return fmt.Errorf("cannot reach Snowflake at %s; check the account name, host, port, protocol and proxy, or raise "+
+			"login_timeout. If that is a reference server's address, check that `quota-server serve` is running: %w", c.address, err)
+	}
+	return fmt.Errorf("cannot log in to Snowflake at %s; %s: %w", c.address, fix, err)
 }
 
 func fetch(ctx context.Context, db *sql.DB, statement string) ([]cells, error) {

@@ -2,6 +2,7 @@ package snowflake
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"net"
@@ -61,7 +62,7 @@ var Options = []Option{
 	{"oauth_authorization_url", Text, "Authorization URL of an external OAuth server. Default: Snowflake's own."},
 	{"oauth_token_request_url", Text, "Token URL of an external OAuth server. Default: Snowflake's own."},
 	{"oauth_redirect_uri", Text, "Redirect URI registered with the OAuth server. Default: a free loopback port."},
-	{"oauth_scope", Text, "OAuth scopes, separated by commas. Default: derived from `role`."},
+	{"oauth_scope", Text, "OAuth scopes, separated by spaces. Default: derived from `role`."},
 	{"workload_identity_provider", Text, "`AWS`, `AZURE`, `GCP` or `OIDC`, for the `WORKLOAD_IDENTITY` authenticator."},
 	{"workload_identity_entra_resource", Text, "Entra resource, for workload identity on Azure. Default: Snowflake's own."},
 	{"login_timeout", Number, "Seconds to keep trying to log in. Default: `10`, or `120` if the login waits for a person."},
@@ -71,8 +72,10 @@ var Options = []Option{
 	{"max_retry_count", Number, "Retries of a request after a network error or a busy server. Default: `7`."},
 	{"keep_session_alive", Flag, "Whether a session outlives its connection. Default: `false`."},
 	{"disable_ocsp_checks", Flag, "Set `false` to check certificates for revocation by OCSP. Default: `true`, as in the driver."},
+	{"driver_tracing", Text, "Level of the Snowflake driver's own log, which `TF_LOG=DEBUG` shows: `trace`, `debug`, `info`, `warn`, " +
+		"`error`, `fatal` or `off`. Default: `off`."},
 	{"proxy_host", Text, "Host of an HTTP proxy. Default: the proxy in `HTTPS_PROXY`, if any."},
-	{"proxy_port", Number, "TCP port of the proxy."},
+	{"proxy_port", Number, "TCP port of the proxy. Goes with `proxy_host`."},
 	{"proxy_user", Text, "User name for the proxy."},
 	{"proxy_password", Secret, "Password for the proxy."},
 	{"proxy_protocol", Text, "`http` (default) or `https`."},
@@ -136,8 +139,11 @@ func (s Settings) validate() error {
 	if protocol := s.URL().Scheme; protocol != "https" && protocol != "http" {
 		return fmt.Errorf("protocol (SNOWFLAKE_PROTOCOL) is %q; use https or http", protocol)
 	}
-	if host := s.Values["host"]; strings.Contains(host, "/") {
+	if host := s.Values["host"]; strings.Contains(host, "/") || strings.Count(host, ":") == 1 {
 		return fmt.Errorf("host (SNOWFLAKE_HOST) is %q; give the name alone, and set protocol and port separately", host)
+	}
+	if s.Values["proxy_host"] != "" && s.number("proxy_port") == 0 {
+		return errors.New("proxy_host is set without a port; set proxy_port (SNOWFLAKE_PROXY_PORT)")
 	}
 	return nil
 }

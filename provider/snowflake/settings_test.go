@@ -125,6 +125,8 @@ func TestBadSettingsNameTheFix(t *testing.T) {
 		"use true or false":                      {"account": "a", "keep_session_alive": "maybe"},
 		"use https or http":                      {"account": "a", "protocol": "ftp"},
 		"give the name alone":                    {"account": "a", "host": "https://example.com"},
+		"set protocol and port separately":       {"account": "a", "host": "127.0.0.1:8484"},
+		"set proxy_port":                         {"account": "a", "proxy_host": "127.0.0.1"},
 		"use one of EXTERNALBROWSER":             {"account": "a", "authenticator": "magic"},
 		"needs a URL":                            {"account": "a", "authenticator": "okta"},
 		"to hold PEM text":                       {"account": "a", "private_key": "hunter2"},
