@@ -122,3 +122,12 @@ func TestAccAStateFromTheFirstReleaseStillOpens(t *testing.T) {
 	w.apply("-destroy")
 	wantLines(t, a.quotas())
 }
+
+func TestAccAReplacementThatCreatesFirstSaysWhyItCannot(t *testing.T) {
+	t.Parallel()
+	w := startAccount(t).workspace().write(quotaConfig +
+		settingConfig("quota_notification_threshold", "warn", "threshold = 80", "lifecycle { create_before_destroy = true }"))
+	w.apply()
+	wantText(t, w.fails("apply", "-auto-approve", "-replace=quota.ai"), "Already exists", "remove create_before_destroy")
+	w.wantClean()
+}

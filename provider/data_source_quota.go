@@ -53,7 +53,7 @@ func quotaDataAttributes() map[string]schema.Attribute {
 	}
 	maps.Copy(attributes, settingDataAttributes())
 	maps.Copy(attributes, map[string]schema.Attribute{
-		"quota":                     argument(objects, "Fully qualified name of the quota.", stringvalidator.ExactlyOneOf(path.MatchRoot("name"))),
+		"quota":                     argument(objects, "Fully qualified name of the quota, instead of its three parts.", stringvalidator.ExactlyOneOf(path.MatchRoot("name"))),
 		"monthly_limit":             computedInt64("Credits for each user in a month, or null."),
 		"weekly_limit":              computedInt64("Credits for each user in a week, or null."),
 		"daily_limit":               computedInt64("Credits for each user in a day, or null."),

@@ -1,6 +1,7 @@
 package provider
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/listvalidator"
@@ -8,6 +9,7 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema/listdefault"
+	"github.com/hashicorp/terraform-plugin-framework/resource/schema/planmodifier"
 	"github.com/hashicorp/terraform-plugin-framework/schema/validator"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
@@ -28,11 +30,36 @@ func argumentsAttribute(which string) schema.ListAttribute {
 	return schema.ListAttribute{
 		MarkdownDescription: "One value for " + which + ", converted to that parameter's type. " +
 			"Use `jsonencode` for a `VARIANT`, `OBJECT` or `ARRAY`. Default: none.",
-		ElementType: types.StringType,
-		Optional:    true,
-		Computed:    true,
-		Default:     listdefault.StaticValue(stringList(nil)),
-		Validators:  []validator.List{listvalidator.NoNullValues()},
+		ElementType:   types.StringType,
+		Optional:      true,
+		Computed:      true,
+		Default:       listdefault.StaticValue(stringList(nil)),
+		Validators:    []validator.List{listvalidator.NoNullValues()},
+		PlanModifiers: []planmodifier.List{sameArguments{}},
+	}
+}
+
+// sameArguments is a plan modifier that keeps the arguments in the state if the
+// plan only spells them differently, as JSON and numbers allow.
+type sameArguments struct{}
+
+func (sameArguments) Description(context.Context) string { return respellingIsNoChange }
+
+func (sameArguments) MarkdownDescription(context.Context) string { return respellingIsNoChange }
+
+func (sameArguments) PlanModifyList(ctx context.Context, req planmodifier.ListRequest, resp *planmodifier.ListResponse) {
+	if req.StateValue.IsNull() || !known(req.PlanValue) {
+		return
+	}
+	var before, after types.String
+	resp.Diagnostics.Append(req.State.GetAttribute(ctx, path.Root("procedure"), &before)...)
+	resp.Diagnostics.Append(req.Plan.GetAttribute(ctx, path.Root("procedure"), &after)...)
+	sameFor := func(procedure types.String) bool {
+		state, plan := invocationFields{procedure, req.StateValue}, invocationFields{procedure, req.PlanValue}
+		return state.invocation().Equal(plan.invocation())
+	}
+	if sameFor(before) && (after.IsUnknown() || sameFor(after)) {
+		resp.PlanValue = req.StateValue
 	}
 }
 

@@ -34,6 +34,8 @@ type notes struct {
 	// renamed is set once it has.
 	renamedFrom ident.Object
 	renamed     bool
+	// nameUnknown is set if the plan keeps the quota but cannot yet tell its name.
+	nameUnknown bool
 
 	// scopePlanned is set if the plan changes the scope.
 	scopePlanned bool

@@ -60,3 +60,9 @@ func TestAccDestroyingWhatIsAlreadyGoneSucceeds(t *testing.T) {
 		wantLines(t, a.quotas())
 	}
 }
+
+func TestAccAMisspeltQuotaSaysHowToFindIt(t *testing.T) {
+	t.Parallel()
+	w := startAccount(t).workspace().write(replaced(t, scopeConfig, "quota.ai.id", `"cost.quotas.ia"`))
+	wantText(t, w.applyFails(), "does not exist: COST.QUOTAS.IA", "quota_list", "quota.<name>.id")
+}

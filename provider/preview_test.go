@@ -83,3 +83,25 @@ func TestAccThePlanWarnsOfWideningAndOfRemovals(t *testing.T) {
 	wantText(t, w.write(enforcedConfig+settingConfig("quota_exclusive", "ai", "user_overrides = []")).plan(),
 		"Warning: Unlisted settings will be removed", quotaID+"|ANA|MONTHLY")
 }
+
+func TestAccThePlanNamesAUserWhoLosesTheOverrideThatSparesThem(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	w := a.workspace().write(enforcedConfig + overrideConfig("ben", "limit = 200"))
+	w.apply()
+	wantNoText(t, w.write(enforcedConfig).plan(), "Warning")
+	a.spend("ben", "150")
+	wantText(t, w.plan(), "Warning: 1 user would be blocked at once", "BEN: 150 credits against a monthly limit of 100")
+}
+
+func TestAccThePlanWarnsOfAScopeWithOnlyExclusions(t *testing.T) {
+	t.Parallel()
+	w := startAccount(t).workspace()
+	plan := func(lines ...string) string {
+		return w.write(quotaConfig + settingConfig("quota_scope", "ai", lines...)).plan()
+	}
+	const exclusion = `exclude_users = ["svc_etl"]`
+	wantText(t, plan(exclusion), "Warning: The scope selects nobody", "set all_users = true")
+	wantNoText(t, plan(exclusion, "all_users = true"), "Warning")
+	wantNoText(t, plan(exclusion, `include_roles = split(",", quota.ai.id)`), "Warning")
+}

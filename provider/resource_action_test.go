@@ -99,3 +99,28 @@ func TestAccCycleStartAction(t *testing.T) {
 		resource.TestStep{Config: quotaConfig, Check: has()},
 	)
 }
+
+func TestAccAnArgumentSpeltAnotherWayMakesNoDiffAfterAnImport(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	for name, parameters := range map[string]string{"tune": "options VARIANT, level NUMBER", "say": "a VARCHAR, b VARCHAR"} {
+		a.sql("CREATE PROCEDURE cost.actions." + name + "(" + parameters + ") RETURNS VARCHAR LANGUAGE SQL EXECUTE AS OWNER AS $$ BEGIN RETURN 'ok'; END $$")
+	}
+	const tune, say = "cost.actions.tune(VARIANT, NUMBER)", "cost.actions.say(VARCHAR, VARCHAR)"
+	a.sql("GRANT USAGE ON PROCEDURE "+tune+" TO APPLICATION SNOWFLAKE", "GRANT USAGE ON PROCEDURE "+say+" TO APPLICATION SNOWFLAKE")
+	const address = "quota_cycle_start_action.reset"
+	config := func(procedure, level string) string {
+		return quotaConfig + settingConfig("quota_cycle_start_action", "reset",
+			"procedure = "+hclString(procedure), `arguments = ["{ \"b\": 1, \"a\": 2 }", `+hclString(level)+"]")
+	}
+	w := a.workspace().write(config(tune, "1.0"))
+	w.apply()
+	w.run("state", "rm", address)
+	w.run("import", address, quotaID)
+	w.wantClean()
+	wantLines(t, w.write(config(tune, "2")).changes(), "update "+address+" arguments")
+
+	// To a procedure that takes text, the spelling matters.
+	w.write(config(say, "1.0")).apply()
+	wantLines(t, a.cycleStartAction(), `COST.ACTIONS.SAY(VARCHAR, VARCHAR) [ "{ \"b\": 1, \"a\": 2 }", "1.0" ]`)
+}

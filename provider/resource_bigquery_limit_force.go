@@ -2,10 +2,15 @@ package provider
 
 import (
 	"context"
+	"fmt"
+	"time"
 
+	"github.com/hashicorp/terraform-plugin-framework/diag"
 	"github.com/hashicorp/terraform-plugin-framework/path"
 	"github.com/hashicorp/terraform-plugin-framework/resource"
 	"github.com/hashicorp/terraform-plugin-framework/types"
+
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/querylimit"
 )
 
 // bigQueryLimitResource keeps force from making a diff after an import, which
@@ -20,6 +25,9 @@ type bigQueryLimitResource struct {
 
 // importedKey is set in the private state of a limit that was imported.
 const importedKey = "imported"
+
+// previewTimeout keeps the retries of a read that only feeds a warning from holding up a plan.
+const previewTimeout = 10 * time.Second
 
 var forcePath = path.Root("force")
 
@@ -37,6 +45,32 @@ func (r *bigQueryLimitResource) ModifyPlan(ctx context.Context, req resource.Mod
 		resp.Diagnostics.Append(req.Plan.SetAttribute(ctx, forcePath, force)...)
 	}
 	r.dailyLimitResource.ModifyPlan(ctx, req, resp)
+
+	config, _ := get[bigQueryLimitModel](ctx, req.Config, &resp.Diagnostics)
+	state, ok := get[bigQueryLimitModel](ctx, req.State, &resp.Diagnostics)
+	// Terraform plans a replacement again as a creation.
+	if ok && config != nil && (state == nil || state.key() == config.key() && !sizes.same(state.DailyLimit, config.DailyLimit)) {
+		r.warnIfForceIsNeeded(ctx, config, &resp.Diagnostics)
+	}
+}
+
+// warnIfForceIsNeeded foresees Google's check on the size of a cut. Its other
+// check needs today's usage, which this API does not report.
+func (r *bigQueryLimitResource) warnIfForceIsNeeded(ctx context.Context, config *bigQueryLimitModel, diags *diag.Diagnostics) {
+	if !known(config.Project, config.Per, config.DailyLimit, config.Force) || config.Force.ValueBool() {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, previewTimeout)
+	defer cancel()
+	limit, err := r.bigQueryLimit(ctx, config.key())
+	if err != nil { // Apply will say why.
+		return
+	}
+	before, after := limit.Effective, validated(querylimit.ParseSize, config.DailyLimit)
+	if after.Less(before) && (before == querylimit.Unlimited || before-after > before/10) {
+		diags.AddAttributeWarning(path.Root("daily_limit"), "Google will refuse this limit", fmt.Sprintf(
+			"Going from %s to %s is a cut of more than 10%%. If that is what you mean, add force = true.", before, after))
+	}
 }
 
 func (r *bigQueryLimitResource) Update(ctx context.Context, req resource.UpdateRequest, resp *resource.UpdateResponse) {

@@ -214,3 +214,13 @@ output "limits" { value = jsonencode(data.quota_bigquery_limits.sales) }
 		`"per_project":{"default":"200 TiB","effective":"50 TiB","effective_bytes":54975581388800,"override":"50 TiB"}`,
 		`"per_user":{"default":"unlimited","effective":"unlimited","effective_bytes":null,"override":null}`)
 }
+
+func TestAccBigQueryPlanWarnsThatForceIsNeeded(t *testing.T) {
+	t.Parallel()
+	w := startAccount(t).workspace()
+	const warning = "Warning: Google will refuse this limit"
+	wantText(t, w.write(bigQueryConfig("USER", "10 TiB")).plan(), warning, "from unlimited to 10 TiB")
+	wantNoText(t, w.write(bigQueryConfig("USER", "10 TiB", forced)).apply(), warning)
+	wantText(t, w.write(bigQueryConfig("USER", "8.9 TiB")).plan(), warning)
+	wantNoText(t, w.write(bigQueryConfig("USER", "9 TiB")).apply(), warning)
+}

@@ -50,7 +50,9 @@ func (r *quotaResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanR
 	if state == nil || !named {
 		r.journal.noteUnborn(plan.shape())
 	}
-	if named {
+	if !named {
+		r.noteUnknownName(state, recall(ctx, req.Private, &resp.Diagnostics))
+	} else {
 		r.journal.note(plan.object(), func(n *notes) {
 			n.shape, n.reshaped, n.isNew = plan.shape(), changing, state == nil
 			if state != nil && state.object() != plan.object() {
@@ -64,6 +66,17 @@ func (r *quotaResource) ModifyPlan(ctx context.Context, req resource.ModifyPlanR
 	}
 	if changing && state != nil && named {
 		warnOfLimits(ctx, r.preview(plan.ID, &resp.Diagnostics), state, plan)
+	}
+}
+
+// noteUnknownName tells the settings of a quota that is kept that they can stay.
+// Terraform plans a replacement again as a creation, with only the private state.
+func (r *quotaResource) noteUnknownName(state *quotaModel, m *memory) {
+	if state != nil {
+		r.journal.noteName(m.QuotaID, state.object())
+	}
+	if name, existed := r.journal.nameOf(m.QuotaID); existed {
+		r.journal.note(name, func(n *notes) { n.nameUnknown = state != nil })
 	}
 }
 

@@ -51,7 +51,7 @@ func quotaAttributes() map[string]schema.Attribute {
 		}
 	}
 	tier := refreshTiers.optional("How often thresholds are evaluated: `TIER_1H` or `TIER_6H`. Sent and compared only when set. "+
-		"On an account that has retired tiers it has no effect, and apply warns.", stringplanmodifier.UseStateForUnknown())
+		"On an account that has retired tiers it has no effect, and apply warns. Default: whatever the quota has.", stringplanmodifier.UseStateForUnknown())
 	tier.Computed = true
 	return map[string]schema.Attribute{
 		"id":            schema.StringAttribute{MarkdownDescription: "The fully qualified name, and the import id: `" + quotaIDForm + "`.", Computed: true},

@@ -167,3 +167,22 @@ func TestAccADroppedInstanceCanBeTakenOffTheQuota(t *testing.T) {
 	wantText(t, a.scope(), "ETL")
 	wantNoText(t, a.scope(), "OLD")
 }
+
+func TestAccANameThatIsUnknownAtPlanKeepsTheSettings(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	a.spend("ana", "130")
+	config := func(schema, trigger string) string {
+		return replaced(t, enforcedConfig, `"quotas"`, "terraform_data.schema.output") +
+			"resource \"terraform_data\" \"schema\" {\n input = " + hclString(schema) + "\n triggers_replace = " + trigger + "\n}\n"
+	}
+	w := a.workspace().write(config("other", "1"))
+	w.apply()
+	wantLines(t, a.writes(func() { w.write(config("other", "2")).apply() }))
+	w.write(config("quotas", "2")).apply("-refresh=false")
+	wantLines(t, a.history(), "ANA BLOCKED")
+
+	w.write(config("quotas", "3")).apply("-replace=quota.ai")
+	wantLines(t, a.blocks(), "ANA MONTHLY")
+	w.wantClean()
+}

@@ -75,6 +75,10 @@ func (m *scopeModel) validate(diags *diag.Diagnostics) {
 			refuse("exclude_users", "%s is in both include_users and exclude_users. Keep one.", user)
 		}
 	}
+	if known(m.AllUsers, m.IncludeTags, m.IncludeRoles, m.IncludeUsers) && !scope.AllUsers && scope.Include.Empty() && !scope.Exclude.Empty() {
+		diags.AddWarning("The scope selects nobody", "It only leaves users out, and includes nobody to leave them out of. "+
+			"To cover everyone else, set all_users = true.")
+	}
 }
 
 func (m *scopeModel) warn(ctx context.Context, p preview) {

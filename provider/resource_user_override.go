@@ -78,13 +78,23 @@ func (m *overrideModel) setOverride(o snowflake.Override) {
 }
 
 func (m *overrideModel) warn(ctx context.Context, p preview) {
-	if !p.changing || !known(m.User, m.Cycle, m.Limit, m.ExpiresOn) || !p.enforcing(ctx) {
+	if p.changing && known(m.User, m.Cycle, m.Limit, m.ExpiresOn) {
+		m.warnOfReplacing(ctx, p, m.override())
+	}
+}
+
+func (m *overrideModel) warnOfRemoval(ctx context.Context, p preview) { m.warnOfReplacing(ctx, p) }
+
+// warnOfReplacing names the user if putting next, or nothing, in the place of
+// their override would block them.
+func (m *overrideModel) warnOfReplacing(ctx context.Context, p preview, next ...snowflake.Override) {
+	if !p.enforcing(ctx) {
 		return
 	}
-	want := m.override()
+	key := m.override().OverrideKey
 	p.warnOfBlocks(ctx, func(current snowflake.Policy) (_, _ snowflake.Policy) {
-		others := slices.DeleteFunc(slices.Clone(current.Overrides), func(o snowflake.Override) bool { return o.OverrideKey == want.OverrideKey })
-		return current, snowflake.Policy{Limits: current.Limits, Overrides: append(others, want)}
+		others := slices.DeleteFunc(slices.Clone(current.Overrides), func(o snowflake.Override) bool { return o.OverrideKey == key })
+		return current, snowflake.Policy{Limits: current.Limits, Overrides: append(others, next...)}
 	})
 }
 

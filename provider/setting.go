@@ -10,12 +10,12 @@ import (
 	"github.com/hashicorp/terraform-plugin-framework/resource/schema"
 	"github.com/hashicorp/terraform-plugin-framework/types"
 
-	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 	"github.com/terraformproviderquota/terraform-provider-quota/provider/snowflake"
 )
 
 // setting is the model of a resource that hangs on a quota. Where it needs to,
-// it is also keyed, a checker, an occupant, a warner or an importer.
+// it is also keyed, a checker, an occupant, a warner, a removalWarner or an
+// importer.
 type setting interface {
 	base() *settingBase
 	// read brings the model up to date, and reports whether the setting is there.
@@ -40,6 +40,11 @@ type occupant interface {
 // warner is a setting whose plan can deserve a warning.
 type warner interface {
 	warn(ctx context.Context, p preview)
+}
+
+// removalWarner is a setting whose removal can deserve a warning.
+type removalWarner interface {
+	warnOfRemoval(ctx context.Context, p preview)
 }
 
 // importer is a setting that needs more than its id to be read after an import.
@@ -92,7 +97,13 @@ func (r *settingResource[M, S]) ValidateConfig(ctx context.Context, req resource
 func (r *settingResource[M, S]) ModifyPlan(ctx context.Context, req resource.ModifyPlanRequest, resp *resource.ModifyPlanResponse) {
 	state, _ := get[M](ctx, req.State, &resp.Diagnostics)
 	model, ok := get[M](ctx, req.Plan, &resp.Diagnostics)
-	if !ok || model == nil {
+	if !ok {
+		return
+	}
+	if model == nil {
+		if w, warns := setting(S(state)).(removalWarner); warns && state != nil {
+			w.warnOfRemoval(ctx, r.preview(S(state).base().Quota, &resp.Diagnostics))
+		}
 		return
 	}
 	plan := S(model)
@@ -103,8 +114,7 @@ func (r *settingResource[M, S]) ModifyPlan(ctx context.Context, req resource.Mod
 	p.changing = !resp.Plan.Raw.Equal(req.State.Raw)
 	if state != nil {
 		p.prior = S(state)
-		before := p.prior.base().Quota
-		if !objects.same(before, plan.base().Quota) && validated(ident.ParseObject, before) != p.renamedFrom {
+		if r.anotherQuota(p.prior.base().Quota, plan.base().Quota) {
 			resp.RequiresReplace.Append(path.Root("quota"))
 		}
 	}
@@ -232,6 +242,17 @@ func (r *settingResource[M, S]) attach(ctx context.Context, s S, m *memory, diag
 	}
 	s.base().ID = idOf(s.base().Quota, s)
 	return target{quota, r.providerData, m, diags}, err
+}
+
+// anotherQuota reports whether a plan moves a setting, rather than follows its
+// quota to a new name.
+func (r *settingResource[M, S]) anotherQuota(before, after types.String) bool {
+	old := r.quota(before).Name
+	if after.IsUnknown() {
+		return !r.journal.about(old).nameUnknown
+	}
+	name := r.quota(after).Name
+	return name != old && r.journal.about(name).renamedFrom != old
 }
 
 // occupied takes a copy of the model, as reading changes it.

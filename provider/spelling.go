@@ -183,11 +183,13 @@ func (s spelling) setMeaning() sameMeaning[types.Set] {
 	return func(set types.Set) attr.Value { return stringSet(mapped(texts(set), s.of)) }
 }
 
+const respellingIsNoChange = "a new spelling is no change"
+
 // sameMeaning is a plan modifier that keeps a collection as it is in the state
 // if the plan only spells it differently. It returns the canonical form.
 type sameMeaning[T attr.Value] func(T) attr.Value
 
-func (sameMeaning[T]) Description(context.Context) string { return "a new spelling is no change" }
+func (sameMeaning[T]) Description(context.Context) string { return respellingIsNoChange }
 
 func (m sameMeaning[T]) MarkdownDescription(ctx context.Context) string { return m.Description(ctx) }
 

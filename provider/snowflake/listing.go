@@ -116,12 +116,14 @@ func (q *Quota) Locate(ctx context.Context, owner ident.Name) (Listing, error) {
 	return Listing{}, hiddenError{quota: q.Name, role: s.role, owner: owner}
 }
 
+var errCheckName = errors.New("(check the name against quota_list; if Terraform creates this quota, refer to it as quota.<name>.id)")
+
 // Describe is Locate for a quota that the user has just named, and so may have
 // misspelt.
 func (q *Quota) Describe(ctx context.Context) (Listing, error) {
 	listing, err := q.Locate(ctx, "")
 	if _, hidden := errors.AsType[hiddenError](err); hidden || errors.Is(err, ErrGone) {
-		err = errors.Join(err, q.client.wrongCase(ctx, namedObject(class+" INSTANCES", q.Name)))
+		err = errors.Join(err, cmp.Or(q.client.wrongCase(ctx, namedObject(class+" INSTANCES", q.Name)), errCheckName))
 	}
 	return listing, err
 }

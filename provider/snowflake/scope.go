@@ -52,6 +52,9 @@ func (s Scope) Equal(other Scope) bool {
 		s.Include.equal(other.Include) && s.Exclude.equal(other.Exclude)
 }
 
+// Empty reports whether s picks nobody.
+func (s Selection) Empty() bool { return s.equal(Selection{}) }
+
 func (s Selection) equal(other Selection) bool {
 	return sameSet(s.Tags, other.Tags) && sameSet(s.Roles, other.Roles) && sameSet(s.Users, other.Users)
 }
