@@ -209,7 +209,7 @@ func TestAccMissingSettingsAreNamed(t *testing.T) {
 	}
 }
 
-func TestAccOAuthClientCredentialsAreExchangedForTheLoginToken(t *testing.T) {
+func TestAccLoginByOAuthClientCredentials(t *testing.T) {
 	t.Parallel()
 	a := startAccount(t)
 	const id = "terraform"
@@ -220,23 +220,15 @@ func TestAccOAuthClientCredentialsAreExchangedForTheLoginToken(t *testing.T) {
 			fmt.Fprint(w, `{"error":"invalid_client"}`)
 			return
 		}
-		fmt.Fprintf(w, `{"access_token":%q,"token_type":"Bearer"}`, "issued")
+		fmt.Fprintf(w, `{"access_token":%q,"token_type":"Bearer"}`, a.server.Token())
 	}))
 	defer issuer.Close()
-	via := a.proxied(func(w http.ResponseWriter, r *http.Request) bool {
-		var login struct{ Data struct{ Token string } }
-		if err := json.NewDecoder(r.Body).Decode(&login); err != nil {
-			t.Error(err)
-		}
-		fmt.Fprintf(w, `{"success":false,"code":"390303","message":"Got the token %s."}`, login.Data.Token)
-		return true
-	})
 	login := func(secret string) *workspace {
-		return a.workspace(via, "password = null", `authenticator = "OAUTH_CLIENT_CREDENTIALS"`, "oauth_client_id = "+hclString(id),
+		return a.workspace("password = null", `authenticator = "OAUTH_CLIENT_CREDENTIALS"`, "oauth_client_id = "+hclString(id),
 			"oauth_client_secret = "+hclString(secret), "oauth_token_request_url = "+hclString(issuer.URL)).write(listConfig)
 	}
 	wantText(t, login("wrong").fails("plan"), "check oauth_client_id", "invalid_client")
-	wantText(t, login("right").fails("plan"), "Got the token issued.")
+	login("right").plan()
 }
 
 func TestAccStatementsGoThroughTheProxy(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 
 	"github.com/hashicorp/terraform-plugin-framework-validators/stringvalidator"
@@ -90,8 +91,12 @@ func (d *providerData) bigQueryLimit(ctx context.Context, key querylimit.Key) (b
 
 // explainGoogle adds the way out to a refusal.
 func explainGoogle(err error) error {
+	_, unreachable := errors.AsType[*net.OpError](err)
 	var fix string
 	switch {
+	case unreachable:
+		fix = "Check the network and google_endpoint (QUOTA_GOOGLE_ENDPOINT). If that is a reference server's address, " +
+			"check that `quota-server serve` is running"
 	case errors.Is(err, bigquery.ErrUnsafe):
 		fix = "Google refuses to lower a limit by more than 10%, which any step down from unlimited is, or below today's usage. " +
 			"Nothing was changed. If the new limit is what you mean, set force = true on this resource"

@@ -224,3 +224,12 @@ func TestAccBigQueryPlanWarnsThatForceIsNeeded(t *testing.T) {
 	wantText(t, w.write(bigQueryConfig("USER", "8.9 TiB")).plan(), warning)
 	wantNoText(t, w.write(bigQueryConfig("USER", "9 TiB")).apply(), warning)
 }
+
+func TestAccAnUnreachableGoogleEndpointIsPointedOut(t *testing.T) {
+	t.Parallel()
+	a := startAccount(t)
+	closed := httptest.NewServer(http.NotFoundHandler())
+	w := a.workspace(fmt.Sprintf("google_endpoint = %q", closed.URL)).write(`data "quota_bigquery_limits" "sales" { project = "sales" }`)
+	closed.Close()
+	wantText(t, w.fails("plan"), closed.Listener.Addr().String(), "Check the network and google_endpoint")
+}
