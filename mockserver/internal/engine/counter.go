@@ -108,7 +108,7 @@ func (v *View) count(m *member, u Usage) {
 	if inCycle {
 		t.addToDay(dayOf(u.At), oldest, u.Credits)
 	}
-	if inWindow && t.meter.surface() != "" {
+	if inWindow && t.meter.Surface() != "" {
 		t.Window = t.Window[t.chargesAfter(windowStart):]
 		t.Window = slices.Insert(t.Window, t.chargesAfter(u.At), Charge{At: u.At.UnixNano(), Credits: u.Credits})
 	}

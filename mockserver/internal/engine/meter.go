@@ -98,8 +98,6 @@ func invalidInput(err error) *Error {
 	return refuse(Invalid, "%s%s.", strings.ToUpper(text[:1]), text[1:])
 }
 
-func (m *Meter) surface() domain.Surface { return m.Surface() }
-
 // Surface returns the Cortex Code surface that m is, or "".
 func (m *Meter) Surface() domain.Surface {
 	if m.Domain != domain.CortexCode {
