@@ -15,6 +15,10 @@ import (
 // adds up at most this many rows.
 const uncountedLimit = 250_000
 
+// maxCounted caps one user's spend in the current cycles, so that no sum over
+// a counter overflows.
+const maxCounted = 9 * credit.Max
+
 // Day is a UTC date, as days since 1970.
 type Day int32
 
@@ -64,7 +68,7 @@ type Charge struct {
 func (t *Tally) since(first Day) credit.Amount {
 	var sum credit.Amount
 	for _, credits := range t.Days[min(max(int(first-t.First), 0), len(t.Days)):] {
-		sum += credits // Record keeps a user's whole counter in range.
+		sum += credits // hasRoom keeps a user's whole counter in range.
 	}
 	return sum
 }
@@ -93,6 +97,18 @@ func (t *Tally) chargesAfter(at time.Time) int {
 	return i
 }
 
+// hasRoom reports whether m can spend more without passing maxCounted. It adds
+// the counter up only when the room that it last found has run out.
+func (tx *Tx) hasRoom(m *member, more credit.Amount) bool {
+	if more > m.room {
+		m.room = maxCounted
+		for i := range m.counter {
+			m.room -= m.counter[i].since(tx.cycleStarts().oldest())
+		}
+	}
+	return more <= m.room
+}
+
 // count adds a row of the ledger to its user's counter, if it is recent enough.
 func (v *View) count(m *member, u Usage) {
 	oldest, windowStart := v.cycleStarts().oldest(), v.now.Add(-rollingWindow)
@@ -107,6 +123,7 @@ func (v *View) count(m *member, u Usage) {
 	t := &m.counter[i]
 	if inCycle {
 		t.addToDay(dayOf(u.At), oldest, u.Credits)
+		m.room = max(m.room-u.Credits, 0)
 	}
 	if inWindow && t.meter.Surface() != "" {
 		t.Window = t.Window[t.chargesAfter(windowStart):]

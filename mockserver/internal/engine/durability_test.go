@@ -3,6 +3,7 @@ package engine_test
 import (
 	"errors"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -171,4 +172,41 @@ func TestFrozenClockSurvivesARestartAndOnlyMovesForward(t *testing.T) {
 		}
 	}
 	a.expectRefusal(a.Update(func(tx *engine.Tx) error { return tx.SetClock(at("2026-07-19")) }), engine.Invalid, "only moves forward")
+}
+
+func TestSpendIsCappedSoThatSumsFit(t *testing.T) {
+	a := newAccount(t, "instant", "2026-07-01")
+	a.create("Q", aiFunctions)
+	for range 9 {
+		a.spend("ANA", "1e9")
+	}
+	for _, then := range []func(){func() {}, a.crash, a.restart} {
+		then()
+		_, err := a.RecordUsage([]engine.UsageEvent{event("ANA", "0.000000001")})
+		a.expectRefusal(err, engine.Invalid, "would leave the range")
+	}
+	a.expect([]string{a.monthlySpend("ANA")}, "9000000000")
+	a.moveTo("2026-08-03")
+	a.spend("ANA", "1e9")
+}
+
+func TestBadRequestSparesThoseCommittedWithIt(t *testing.T) {
+	a := newAccount(t, "instant", "2026-07-01")
+	a.create("Q", aiFunctions)
+	var senders sync.WaitGroup
+	for range 50 {
+		senders.Go(func() {
+			if receipt, err := a.RecordUsage([]engine.UsageEvent{event("ANA", "1"), event("ANA", "1")}); receipt.Accepted != 2 {
+				t.Errorf("a good request gave %+v, %v", receipt, err)
+			}
+		})
+		senders.Go(func() {
+			if _, err := a.RecordUsage([]engine.UsageEvent{event("BEN", "1"), event("NOBODY", "1")}); engine.CodeOf(err) != engine.NotFound {
+				t.Errorf("a bad request gave %v", err)
+			}
+		})
+	}
+	senders.Wait()
+	a.crash()
+	a.expect([]string{a.monthlySpend("ANA"), a.monthlySpend("BEN")}, "100", "0")
 }

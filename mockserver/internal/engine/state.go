@@ -35,7 +35,7 @@ type state struct {
 	quotaIDs      []ID      // ascending
 	metersByID    map[ID]*Meter
 	agenda        agenda
-	lastUsage     int64 // the ledger's highest Seq
+	lastUsage     int64 // no row of the ledger has a higher Seq
 }
 
 // header is the account's single values. Every commit saves it.

@@ -33,8 +33,9 @@ type Writer interface {
 	PutRecord(kind, key string, value []byte) error
 	DeleteRecord(kind, key string) error
 	PutCounter(user ID, counter Counter) error
-	// AddUsage appends to the ledger, unless key is not empty and was seen before.
-	AddUsage(key string, usage Usage) (added bool, err error)
+	// AddUsage appends rows to the ledger, but not those whose Key was seen
+	// before. It sets added for each row that it did append.
+	AddUsage(rows []Usage, added []bool) error
 	AddHistory(HistoryEntry) error
 	AddEvent(Event) error
 	AddMessage(Message) error
@@ -45,7 +46,10 @@ type Writer interface {
 
 // Usage is one row of the ledger.
 type Usage struct {
-	Seq     int64
+	// Seq ascends, with gaps.
+	Seq int64
+	// Key is the event's id, if it has one. Readers leave it out.
+	Key     string
 	At      time.Time
 	User    ID
 	Meter   ID

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/ident"
 )
 
@@ -57,7 +58,9 @@ func (u *User) isInternal() bool { return strings.EqualFold(u.Properties["TYPE"]
 type member struct {
 	*User
 	counter Counter
-	blocks  []*Block
+	// room is at most what counter can still take; see hasRoom.
+	room   credit.Amount
+	blocks []*Block
 	// quotas caches quotasOver, and is nil until that has run.
 	quotas []ID
 	// unsaved is set while counter is ahead of its saved form, and unsettled

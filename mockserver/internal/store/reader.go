@@ -6,9 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"time"
 
-	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/engine"
 )
 
@@ -56,26 +54,6 @@ func (s *Store) Counters(visit func(engine.ID, engine.Counter) error) error {
 		}
 		return visit(engine.ID(user), counter)
 	}, `SELECT user_id, value FROM counters`)
-}
-
-// UsageAfter implements engine.Store.
-func (s *Store) UsageAfter(seq int64, visit func(engine.Usage) error) error {
-	return s.eachUsage(visit, `seq > ? ORDER BY seq`, seq)
-}
-
-// UsageBetween implements engine.Store.
-func (s *Store) UsageBetween(from, to time.Time, visit func(engine.Usage) error) error {
-	return s.eachUsage(visit, `at >= ? AND at < ? ORDER BY at`, from.UnixNano(), to.UnixNano())
-}
-
-func (s *Store) eachUsage(visit func(engine.Usage) error, condition string, args ...any) error {
-	var seq, at, user, meter, credits int64
-	return s.each(func(rows *sql.Rows) error {
-		if err := rows.Scan(&seq, &at, &user, &meter, &credits); err != nil {
-			return err
-		}
-		return visit(engine.Usage{Seq: seq, At: time.Unix(0, at).UTC(), User: engine.ID(user), Meter: engine.ID(meter), Credits: credit.Amount(credits)})
-	}, `SELECT seq, at, user_id, meter_id, credits FROM usage WHERE `+condition, args...)
 }
 
 // History implements engine.Store.

@@ -143,3 +143,30 @@ func TestCounterEncoding(t *testing.T) {
 		t.Error("a counter that is cut short was taken")
 	}
 }
+
+func TestRepeatsAreFoundAmongRowsWrittenTogether(t *testing.T) {
+	_, account, closeAll := open(t, t.TempDir())
+	defer closeAll()
+	meter, err := engine.ParseMeter("AI FUNCTION", "")
+	check(t, err)
+	var events []engine.UsageEvent
+	var want []bool
+	seen := map[string]bool{}
+	// Statements whose rows are all new, all repeats, mixed, and then single.
+	for i := range 3*rowsAtOnce + 3 {
+		id := fmt.Sprint(i % rowsAtOnce)
+		if i >= 2*rowsAtOnce {
+			id = []string{"", "0", fmt.Sprint("new", i/6)}[i%3]
+		}
+		events = append(events, engine.UsageEvent{ID: id, User: engine.AdminUser, Meter: meter})
+		want = append(want, id == "" || !seen[id])
+		seen[id] = true
+	}
+	check(t, account.Update(func(tx *engine.Tx) error {
+		got, err := tx.RecordAll(events)
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Error(diff)
+		}
+		return err
+	}))
+}

@@ -81,19 +81,6 @@ func (w *writer) PutCounter(user engine.ID, counter engine.Counter) error {
 	return w.exec(`INSERT OR REPLACE INTO counters VALUES (?, ?)`, int64(user), encodeCounter(counter))
 }
 
-func (w *writer) AddUsage(key string, u engine.Usage) (bool, error) {
-	var blob []byte // NULL for an event without an id
-	if key != "" {
-		blob = []byte(key)
-	}
-	result, err := w.run(`INSERT OR IGNORE INTO usage VALUES (?, ?, ?, ?, ?, ?)`, u.Seq, blob, u.At.UnixNano(), int64(u.User), int64(u.Meter), int64(u.Credits))
-	if err != nil {
-		return false, err
-	}
-	added, err := result.RowsAffected()
-	return added == 1, err
-}
-
 // The names of the logs.
 const (
 	historyLog = "history"

@@ -56,6 +56,9 @@ func (s *Summary) Notef(format string, args ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
 }
 
+// chunkRows go to the engine together, which is quicker than one by one.
+const chunkRows = 256
+
 // Import records every row as spend that has happened, or none of them. The
 // clock stays where it is, and quotas react once, to the totals.
 func (b *Batch) Import(ctx context.Context, account *engine.Engine) (summary Summary, err error) {
@@ -66,15 +69,28 @@ func (b *Batch) Import(ctx context.Context, account *engine.Engine) (summary Sum
 		if summary, err = b.Admit(tx); err != nil {
 			return err
 		}
-		return b.Each(ctx, func(event engine.UsageEvent) error {
-			added, err := tx.Record(event)
-			if added {
-				summary.Accept(event.Credits)
-			} else {
-				summary.Duplicates++
+		chunk := make([]engine.UsageEvent, 0, chunkRows)
+		flush := func() error {
+			added, err := tx.RecordAll(chunk)
+			for i, isNew := range added {
+				if isNew {
+					summary.Accept(chunk[i].Credits)
+				} else {
+					summary.Duplicates++
+				}
 			}
+			chunk = chunk[:0]
 			return err
-		})
+		}
+		if err := b.Each(ctx, func(event engine.UsageEvent) error {
+			if chunk = append(chunk, event); len(chunk) < chunkRows {
+				return nil
+			}
+			return flush()
+		}); err != nil {
+			return err
+		}
+		return flush()
 	})
 	return summary, err
 }
