@@ -48,5 +48,9 @@ query_bigquery ben 120
 
 echo
 cat "$work/banner"
+if [ -t 1 ] && opener=$(command -v xdg-open || command -v open); then
+  "$opener" "$(awk '/Console/ { print $2 }' "$work/banner")" >/dev/null 2>&1 &
+  disown # A browser may outlive this script.
+fi
 echo "Press Ctrl-C to stop."
 wait "$server"
