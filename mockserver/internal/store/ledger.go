@@ -11,7 +11,7 @@ import (
 )
 
 // rowsAtOnce share a statement, which then opens the table and its indexes
-// once. That takes about two fifths off the cost of a row.
+// once for all of them.
 const rowsAtOnce = 16
 
 const insertOne = `INSERT OR IGNORE INTO usage VALUES (?, ?, ?, ?, ?, ?)`
