@@ -44,7 +44,7 @@ demo: mirror ## Apply a quota, spend past it, catch drift and see the release
 	@bin/quota-server exec --clock 2026-07-01T09:00:00Z --init examples/quickstart/setup.sql -- \
 		go -C tools run ./demo ../examples/quickstart
 
-console: build ## Serve the web console on a month of synthetic usage
+console: build ## Serve the web console on a month of synthetic usage (needs curl)
 	@examples/sample-month/console.sh
 
 ##@ Build
@@ -87,8 +87,9 @@ test-console: ## The web console in a browser (needs chromium on PATH)
 test-crash: ## Kill the server 200 times and look for lost writes
 	QUOTA_CRASH_ROUNDS=200 $(GO_TEST) -count 1 -run '^TestKill' ./mockserver/cmd/quota-server
 
-test-examples: mirror ## `terraform test` on examples/tiered-quotas
+test-examples: mirror ## `terraform test` on examples/tiered-quotas, and the example scripts (needs curl)
 	tools/scripts/test-examples.sh
+	$(GO_TEST) -count 1 -tags curl -run '^TestScript' ./mockserver/cmd/quota-server
 
 test-install: terraform ## Follow the install guide from a clone of HEAD, in a temporary home
 	tools/scripts/test-install.sh

@@ -112,10 +112,3 @@ func TestEveryHelpHasAnExample(t *testing.T) {
 		}
 	}
 }
-
-func TestTheGuidesControlAPIExample(t *testing.T) {
-	got, _ := shell(t, "quota-server exec --clock 2026-07-01 --init "+writeFile(t, "setup.sql", monthlyQuota)+" -- sh -e ../../../examples/server/control-api.sh")
-	if want := `{"accepted":1,"duplicates":0}` + "\n" + `{"allowed":false,"message":"Your access to AI FUNCTION is blocked`; !strings.HasPrefix(got, want) {
-		t.Errorf("got %s", got)
-	}
-}

@@ -3,13 +3,10 @@
 package main
 
 import (
-	"bufio"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"syscall"
 	"testing"
 )
 
@@ -70,28 +67,4 @@ func TestTheFlagThatAnImportErrorNamesSettlesTheFile(t *testing.T) {
 	wantPrinted(t, output, "importing unclear.csv: line 2, column USAGE_HOUR: ")
 	wantPrinted(t, output, "importing unclear.csv: line 2, column CREDITS: ")
 	wantPrinted(t, output, "to 2026-04-03 07:00 UTC.\nImported 1 row, 1.234 credits.")
-}
-
-func TestTheSampleMonthIsServedWithBlockedUsersAndCleanedUp(t *testing.T) {
-	script := exec.CommandContext(t.Context(), sampleMonth+"/console.sh")
-	script.Stderr, script.Cancel = os.Stderr, func() error { return script.Process.Signal(syscall.SIGTERM) }
-	stdout, err := script.StdoutPipe()
-	check(t, err)
-	check(t, script.Start())
-	var banner string
-	for lines := bufio.NewScanner(stdout); lines.Scan() && !strings.HasPrefix(lines.Text(), "Press"); {
-		banner += lines.Text() + "\n"
-	}
-	data := regexp.MustCompile(`Data +(.+)`).FindStringSubmatch(banner)
-	if data == nil {
-		t.Fatalf("no data folder in\n%s", banner)
-	}
-	wantPrinted(t, banner, "Console  http://127.0.0.1:")
-	wantPrinted(t, shellIn(t, data[1], "quota-server sql --data . 'CALL cost_mgmt_db.quota_schema.ai_standard!GET_ACTIVE_BLOCKS_V2()'"), "KIRA")
-
-	check(t, script.Process.Signal(syscall.SIGTERM))
-	check(t, script.Wait())
-	if _, err := os.Stat(data[1]); !os.IsNotExist(err) {
-		t.Errorf("the data folder is still there: %v", err)
-	}
 }
