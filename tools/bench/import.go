@@ -90,7 +90,8 @@ const ledgerIndexes = `CREATE INDEX by_key ON usage (key); CREATE INDEX by_time 
 // integers, 16 to a prepared statement, in one transaction with the same cache.
 func bulkInsert(path, indexes string, rows []exportRow) error {
 	const rowsAtOnce = 16
-	db, err := sql.Open("sqlite", "file:"+path+"?_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-16384)")
+	db, err := sql.Open("sqlite", "file:"+path+
+		"?_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-16384)&_pragma=temp_store(MEMORY)")
 	if err != nil {
 		return err
 	}

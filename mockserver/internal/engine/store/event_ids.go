@@ -70,14 +70,22 @@ func (w *writer) loadIDs() error {
 	return err
 }
 
+// idFilter starts the filter at the first id, so that a server which gets none pays nothing.
+func (w *writer) idFilter() *idFilter {
+	if w.filter == nil {
+		w.filter = newIDFilter(w.db)
+	}
+	return w.filter
+}
+
 var findIDs = valueLists(`SELECT column1 FROM (VALUES `, `(?)`, `) CROSS JOIN event_ids ON key = column1`)
 
 // admit sets added for the rows whose id is new or absent, and notes those ids. It takes up to rowsAtOnce rows.
 func (w *writer) admit(rows []engine.Usage, added []bool) error {
 	var keys []any
 	for _, u := range rows {
-		if u.Key != "" {
-			keys = append(keys, []byte(u.Key))
+		if key := []byte(u.Key); u.Key != "" && w.idFilter().add(key) {
+			keys = append(keys, key)
 		}
 	}
 	var filed []string

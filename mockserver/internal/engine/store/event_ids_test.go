@@ -18,10 +18,17 @@ import (
 func TestAnIDCountsOnce(t *testing.T) {
 	const round = 4 * leastToFile
 	random, dir := rand.New(rand.NewPCG(1, 2)), t.TempDir()
+	var starts int
 	start := func() *Store {
 		s, err := Open(dir, Options{Throwaway: true})
 		check(t, err)
 		s.writer.round = round
+		switch starts++; starts % 3 { // At zero, the filter reads beside the first writes.
+		case 1:
+			s.writer.idFilter().reading.Wait()
+		case 2:
+			s.writer.filter = filterThatCannotRead(t)
+		}
 		return s
 	}
 	s := start()
@@ -74,6 +81,16 @@ func TestAnIDCountsOnce(t *testing.T) {
 	if restartsInMidRound == 0 {
 		t.Error("no restart fell in the middle of a round")
 	}
+}
+
+func filterThatCannotRead(t *testing.T) *idFilter {
+	t.Helper()
+	s, err := Open(t.TempDir(), Options{Throwaway: true})
+	check(t, err)
+	check(t, s.Close())
+	filter := newIDFilter(s.db)
+	filter.reading.Wait()
+	return filter
 }
 
 // deleteRange checks the rows that the store finds in a range of ids, and deletes them.

@@ -15,6 +15,7 @@ import (
 // writer is the one connection that writes. It runs BEGIN and COMMIT itself,
 // since a sql.Tx would prepare its statements afresh for each transaction.
 type writer struct {
+	db       *sql.DB
 	conn     *sql.Conn
 	prepared map[string]*sql.Stmt
 
@@ -22,6 +23,7 @@ type writer struct {
 	// usedIDs is set if the transaction may have changed ids.
 	usedIDs bool
 	round   int64
+	filter  *idFilter // nil until idFilter
 }
 
 const (
@@ -34,11 +36,13 @@ func newWriter(db *sql.DB) (*writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{conn: conn, prepared: map[string]*sql.Stmt{}, round: defaultRound}
+	w := &writer{db: db, conn: conn, prepared: map[string]*sql.Stmt{}, round: defaultRound}
 	// The cache (16 MiB) serves the search for event ids, and a longer journal
-	// (64 MiB) lets a checkpoint write each hot page once.
-	if _, err := conn.ExecContext(context.Background(),
-		fmt.Sprintf(`PRAGMA cache_size = -16384; %s; PRAGMA journal_size_limit = %d`, checkpointsOn, maxIdleJournal)); err != nil {
+	// (64 MiB) lets a checkpoint write each hot page once. Without temp_store, one large
+	// statement sends the undo pages of the rest of its transaction to a file.
+	if _, err := conn.ExecContext(context.Background(), fmt.Sprintf(
+		`PRAGMA cache_size = -16384; PRAGMA temp_store = MEMORY; %s; PRAGMA journal_size_limit = %d`,
+		checkpointsOn, maxIdleJournal)); err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
 	if err := w.loadIDs(); err != nil { // now, so that the first event need not wait
@@ -48,6 +52,9 @@ func newWriter(db *sql.DB) (*writer, error) {
 }
 
 func (w *writer) close() error {
+	if w.filter != nil {
+		w.filter.close()
+	}
 	var errs []error
 	for _, stmt := range w.prepared {
 		errs = append(errs, stmt.Close())
