@@ -31,8 +31,8 @@ type process struct {
 }
 
 // start returns once cmd has printed a first line that ends in its URL.
-func (b *bench) start(cmd *exec.Cmd, env string) (*process, error) {
-	cmd.Env, cmd.Stderr = append(os.Environ(), env), os.Stderr
+func (b *bench) start(cmd *exec.Cmd, env ...string) (*process, error) {
+	cmd.Env, cmd.Stderr = append(os.Environ(), env...), os.Stderr
 	out, err := cmd.StdoutPipe()
 	if err != nil {
 		return nil, err
@@ -128,7 +128,8 @@ func (b *bench) serveBare() (*process, error) {
 	if err != nil {
 		return nil, err
 	}
-	return b.start(exec.Command(self), bareVariable+"=1")
+	// Like the server, it then lets 40 MiB of garbage gather.
+	return b.start(exec.Command(self), bareVariable+"=1", "GOGC=1000")
 }
 
 // serveBare is the baseline: the same router and bodies, and no work.

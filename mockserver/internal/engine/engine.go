@@ -58,7 +58,7 @@ type Engine struct {
 	health     health
 	dueWaiters chan chan struct{}
 
-	usage    chan *usageRequest
+	usage    *usageQueue
 	outgoing chan struct{}
 	closing  chan struct{}
 	workers  sync.WaitGroup
@@ -78,7 +78,7 @@ func Open(store Store, options Options) (*Engine, error) {
 	e := &Engine{
 		store:    store,
 		options:  options,
-		usage:    make(chan *usageRequest),
+		usage:    newUsageQueue(),
 		outgoing: make(chan struct{}, 1),
 		closing:  make(chan struct{}),
 
@@ -120,6 +120,7 @@ func Open(store Store, options Options) (*Engine, error) {
 // Open quicker. It does not close the store.
 func (e *Engine) Close() error {
 	close(e.closing)
+	e.usage.close()
 	e.workers.Wait()
 	return e.Update(func(tx *Tx) error {
 		tx.saveCounters()

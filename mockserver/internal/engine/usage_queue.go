@@ -1,114 +1,88 @@
 package engine
 
 import (
-	"errors"
-	"fmt"
-	"runtime"
+	"slices"
+	"sync"
+	"time"
 )
 
-// MaxBatch is how many events RecordUsage takes at once.
-const MaxBatch = 10_000
+// groupPatience is how long a group waits for senders that it expects.
+const groupPatience = 2 * time.Millisecond
 
-// Receipt says what became of a batch.
-type Receipt struct {
-	Accepted   int `json:"accepted"`
-	Duplicates int `json:"duplicates"`
+// usageQueue forms the groups of requests that share a commit.
+//
+// A group aims at half of the senders, so that one half is written while the other gets its
+// replies and sends again. Taking whoever waits would swing between groups so small that their
+// commits eat the cores, and groups so large that the cores idle. A lone sender never waits.
+type usageQueue struct {
+	// changed wakes take, at the first request and when the group is full.
+	changed chan struct{}
+
+	mu      sync.Mutex
+	waiting []*usageRequest
+	// senders is the most that were seen at once, since a group last failed to fill.
+	senders int
+	closed  bool
 }
 
-type usageRequest struct {
-	events  []UsageEvent
-	receipt Receipt
-	err     error
-	done    chan struct{}
-	// queuedCalls makes the request wait for actions, so that the queue need not.
-	queuedCalls bool
-}
+func newUsageQueue() *usageQueue { return &usageQueue{changed: make(chan struct{}, 1), senders: 1} }
 
-// RecordUsage adds all of the events or none, and returns once they and their
-// effects are on disk. Concurrent calls share a commit.
-func (e *Engine) RecordUsage(events []UsageEvent) (Receipt, error) {
-	if len(events) > MaxBatch {
-		return Receipt{}, refuse(Invalid,
-			"A batch has at most %d events, and this one has %d. Split it.", MaxBatch, len(events))
+func (q *usageQueue) groupSize() int { return (q.senders + 1) / 2 }
+
+// add reports false if the queue is closed.
+func (q *usageQueue) add(r *usageRequest) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.closed {
+		return false
 	}
-	r := &usageRequest{events: events, done: make(chan struct{})}
-	select {
-	case e.usage <- r:
-		<-r.done
-		if r.queuedCalls {
-			e.awaitCalls()
+	if q.waiting = append(q.waiting, r); len(q.waiting) == 1 || len(q.waiting) == q.groupSize() {
+		wake(q.changed)
+	}
+	return true
+}
+
+// close leaves the waiting requests to be taken.
+func (q *usageQueue) close() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.closed = true
+	wake(q.changed)
+}
+
+// take returns the next group, or none once the queue is closed and empty.
+func (q *usageQueue) take() []*usageRequest {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	var tooLate <-chan time.Time
+	for len(q.waiting) < q.groupSize() && !q.closed {
+		if tooLate == nil && len(q.waiting) > 0 {
+			tooLate = time.After(groupPatience)
 		}
-		return r.receipt, r.err
-	case <-e.closing:
-		return Receipt{}, storageError(errors.New("the server is shutting down"))
-	}
-}
-
-// commitUsage commits as one all the requests that queued up during the
-// previous commit, so that they pay for one fsync between them.
-func (e *Engine) commitUsage() {
-	for {
-		var group []*usageRequest
+		q.mu.Unlock()
 		select {
-		case <-e.closing:
-			return
-		case first := <-e.usage:
-			group = e.gather(first)
-		}
-		queuedCalls, err := e.update(func(tx *Tx) error {
-			tx.recordGroup(group)
-			return nil
-		})
-		for _, r := range group {
-			if err != nil {
-				r.receipt, r.err = Receipt{}, err
-			}
-			r.queuedCalls = queuedCalls
-			close(r.done)
+		case <-q.changed:
+			q.mu.Lock()
+		case <-tooLate:
+			q.mu.Lock()
+			q.senders = len(q.waiting)
 		}
 	}
-}
-
-// gather adds the waiting requests to first, up to about one full batch.
-func (e *Engine) gather(first *usageRequest) []*usageRequest {
-	runtime.Gosched() // Lets handlers that are ready to run join this group.
-	group, events := []*usageRequest{first}, len(first.events)
-	for events < MaxBatch {
-		select {
-		case r := <-e.usage:
-			group, events = append(group, r), events+len(r.events)
-		default:
-			return group
-		}
+	size := 0
+	for events := 0; size < min(len(q.waiting), q.groupSize()) && events < MaxBatch; size++ {
+		events += len(q.waiting[size].events)
 	}
+	group := slices.Clone(q.waiting[:size])
+	q.waiting = slices.Delete(q.waiting, 0, size)
 	return group
 }
 
-// recordGroup writes the good requests' events together. Quotas then see each
-// request on its own, as if it had come alone.
-func (tx *Tx) recordGroup(group []*usageRequest) {
-	var batch usageBatch
+// answer lets the senders of a group go on.
+func (q *usageQueue) answer(group []*usageRequest) {
+	q.mu.Lock()
+	q.senders = max(q.senders, len(group)+len(q.waiting))
+	q.mu.Unlock()
 	for _, r := range group {
-		before := batch
-		for i := range r.events {
-			if err := tx.stage(&batch, &r.events[i]); err != nil {
-				batch, r.events, r.err = before, nil, fmt.Errorf("events[%d]: %w", i, err)
-				break
-			}
-		}
-	}
-	rows, added := tx.appendToLedger(batch)
-	next := 0
-	for _, r := range group {
-		for range r.events {
-			if added[next] {
-				tx.charge(batch.entries[next].member, rows[next])
-				r.receipt.Accepted++
-			} else {
-				r.receipt.Duplicates++
-			}
-			next++
-		}
-		tx.Usage().Evaluate()
+		close(r.done)
 	}
 }
