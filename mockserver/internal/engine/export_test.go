@@ -93,6 +93,9 @@ func staleCaches(v *View, m *member) (lines []string) {
 	headroom := maxCounted
 	for _, t := range m.counter {
 		headroom -= t.since(v.cycleStarts().oldest())
+		if t.total != sumOf(t.Days) {
+			lines = append(lines, fmt.Sprintln("stale total", m.ID, t.Meter, t.total))
+		}
 	}
 	if m.headroom > headroom || m.awaitsEvaluation {
 		lines = append(lines, fmt.Sprintln("stale flags", m.ID, m.headroom, m.awaitsEvaluation))

@@ -104,17 +104,22 @@ func (tx *Tx) scheduleAlert(p policy, at time.Time, user ID) {
 // comparedSpend returns what a threshold is compared with. It is zero while a
 // projection is warming up.
 func (v *View) comparedSpend(s *CycleUsage, strategy cycle.Strategy) credit.Amount {
-	if strategy == cycle.Actual {
+	switch {
+	case strategy == cycle.Actual:
 		return s.Spend
+	case v.warmsUp(s.Cycle, strategy):
+		return 0
 	}
 	start := s.Cycle.Start(v.now)
 	elapsed := v.now.Sub(start)
 	if s.Cycle == cycle.Monthly {
 		elapsed = max(elapsed, leastElapsed)
-	} else if elapsed < warmUp {
-		return 0
 	}
 	return s.Spend.Scale(int64(s.Cycle.End(v.now).Sub(start)), int64(elapsed))
+}
+
+func (v *View) warmsUp(c cycle.Cycle, strategy cycle.Strategy) bool {
+	return strategy == cycle.Projected && c != cycle.Monthly && v.now.Sub(c.Start(v.now)) < warmUp
 }
 
 func (v *View) breaches(s *CycleUsage, strategy cycle.Strategy, percent int64) bool {
@@ -180,10 +185,8 @@ func (tx *Tx) fireThreshold(breaches []Breach, p policy, m *member, s *CycleUsag
 		if t.Cycle != s.Cycle || t.Strategy != strategy {
 			continue
 		}
-		if strategy == cycle.Projected && s.Cycle != cycle.Monthly {
-			if warm := s.Cycle.Start(tx.now).Add(warmUp); warm.After(tx.now) {
-				tx.scheduleAlert(p, warm, 0)
-			}
+		if tx.warmsUp(s.Cycle, strategy) {
+			tx.scheduleAlert(p, s.Cycle.Start(tx.now).Add(warmUp), 0)
 		}
 		// A projection falls as time passes. Without the second test it would
 		// fire each lower threshold on its way down.

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
@@ -123,39 +121,3 @@ func (tx *Tx) charge(m *member, row Usage) {
 	}
 }
 
-// Evaluate lets every quota react to the spend recorded since the last Evaluate.
-func (h UsageTx) Evaluate() {
-	if len(h.tx.spenders) == 0 {
-		return
-	}
-	spenders := h.tx.spenders
-	h.tx.spenders = spenders[:0]
-	for _, m := range spenders {
-		m.awaitsEvaluation = false
-	}
-	if len(spenders) == 1 { // Most requests are for one user, and need no grouping.
-		for _, id := range h.tx.quotasOver(spenders[0]) {
-			h.tx.react(id, spenders)
-		}
-		return
-	}
-	slices.SortFunc(spenders, func(a, b *member) int { return cmp.Compare(a.ID, b.ID) })
-	covered := map[ID][]*member{}
-	for _, m := range spenders {
-		for _, id := range h.tx.quotasOver(m) {
-			covered[id] = append(covered[id], m)
-		}
-	}
-	for _, id := range h.tx.quotaIDs {
-		h.tx.react(id, covered[id])
-	}
-}
-
-// react lets a quota block and alert the users who have just spent. The cache may name a quota that is gone.
-func (tx *Tx) react(quota ID, spenders []*member) {
-	if q := tx.quotas.rows[quota]; q != nil && len(spenders) > 0 {
-		p := tx.policy(q)
-		tx.requestBlocks(p, spenders)
-		tx.requestAlerts(p, spenders)
-	}
-}

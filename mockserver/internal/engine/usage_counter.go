@@ -64,6 +64,8 @@ type Tally struct {
 	Window []Charge
 
 	meter *Meter
+	// total is the sum of Days. In a large account, reading those is a trip to main memory.
+	total credit.Amount
 }
 
 // Charge is one event in a rolling window.
@@ -73,8 +75,14 @@ type Charge struct {
 }
 
 func (t *Tally) since(first Day) credit.Amount {
-	var sum credit.Amount
-	for _, credits := range t.Days[min(max(int(first-t.First), 0), len(t.Days)):] {
+	if first <= t.First {
+		return t.total
+	}
+	return sumOf(t.Days[min(int(first-t.First), len(t.Days)):])
+}
+
+func sumOf(days []credit.Amount) (sum credit.Amount) {
+	for _, credits := range days {
 		sum += credits // hasHeadroom keeps a user's whole counter in range.
 	}
 	return sum
@@ -92,7 +100,7 @@ func (t *Tally) find(day Day) int {
 func (t *Tally) addToDay(day, oldest Day, credits credit.Amount) {
 	if t.First < oldest {
 		t.Days = slices.Clone(t.Days[min(int(oldest-t.First), len(t.Days)):])
-		t.First = oldest
+		t.First, t.total = oldest, sumOf(t.Days)
 	}
 	switch {
 	case len(t.Days) == 0:
@@ -106,6 +114,7 @@ func (t *Tally) addToDay(day, oldest Day, credits credit.Amount) {
 		t.Days = append(t.Days, 0)
 	}
 	t.Days[day-t.First] += credits
+	t.total += credits
 }
 
 // addToWindow never overwrites a charge, since the undo log shares the array.
@@ -185,7 +194,7 @@ func (s *state) loadCounters(store Store) error {
 			if err := s.checkStored(user, counter[i].Meter); err != nil {
 				return err
 			}
-			counter[i].meter = s.metersByID[counter[i].Meter]
+			counter[i].meter, counter[i].total = s.metersByID[counter[i].Meter], sumOf(counter[i].Days)
 			s.members[user].counter = counter
 		}
 		return nil

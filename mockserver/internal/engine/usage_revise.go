@@ -61,6 +61,7 @@ func (m *member) uncount(u Usage) {
 	t := &m.counter[i]
 	if day := t.find(dayOf(u.At)); day >= 0 {
 		t.Days[day] = max(t.Days[day]-u.Credits, 0)
+		t.total = sumOf(t.Days)
 	}
 	first := t.chargesAfter(u.At.Add(-time.Nanosecond))
 	if n := slices.Index(t.Window[first:], Charge{At: u.At.UnixNano(), Credits: u.Credits}); n >= 0 {
