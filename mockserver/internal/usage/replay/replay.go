@@ -5,6 +5,7 @@ package replay
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
@@ -56,45 +57,75 @@ type player struct {
 	score   *score
 	start   time.Time
 
-	// verdict is the result of checking judged. Later rows of the same time, user and entity reuse it.
-	judged  engine.UsageEvent
-	verdict engine.Verdict
+	// These are reused from one instant to the next.
+	events   []engine.UsageEvent
+	verdicts []engine.Verdict
 }
 
 func (p *player) playAll(changes []importer.Change) error {
-	for i := range changes {
-		if err := p.play(&changes[i]); err != nil {
+	for len(changes) > 0 {
+		end := 1
+		for end < len(changes) && changes[end].At.Equal(changes[0].At) {
+			end++
+		}
+		if err := p.playInstant(changes[:end]); err != nil {
 			return err
 		}
+		changes = changes[end:]
 	}
 	return nil
 }
 
-func (p *player) play(c *importer.Change) error {
+// playInstant judges all of the rows before it records any. Otherwise the first would count
+// against the rest under a Cortex Code limit.
+func (p *player) playInstant(changes []importer.Change) error {
 	// A row that revises an earlier import's was judged then, and is not again.
-	if !c.Revises {
-		if c.At.Before(p.tx.Now()) {
-			return &engine.Error{Code: engine.Invalid, Hint: useNewServer(p.summary.First), Message: fmt.Sprintf(
-				"The file has a row for %s at %s, but the server's clock is at %s and only moves forward.",
-				c.User, c.At.Format(time.RFC3339), p.tx.Now().Format(time.RFC3339))}
+	var revised []importer.Change
+	changes = slices.DeleteFunc(changes, func(c importer.Change) bool {
+		if c.Revises {
+			revised = append(revised, c)
 		}
-		if err := p.moveClock(c.At); err != nil {
-			return err
-		}
-		if err := p.judge(c.UsageEvent); err != nil {
-			return err
-		}
-		c.Denied = !p.verdict.Allowed()
-	}
-	added, err := p.tx.Usage().Record(c.Event())
-	if err != nil {
+		return c.Revises
+	})
+	if _, err := p.record(revised); err != nil || len(changes) == 0 {
 		return err
 	}
-	p.summary.Count(c, added)
-	if added && !c.Revises {
-		p.score.add(c.UsageEvent, p.verdict)
+
+	if c := &changes[0]; c.At.Before(p.tx.Now()) {
+		return &engine.Error{Code: engine.Invalid, Hint: useNewServer(p.summary.First), Message: fmt.Sprintf(
+			"The file has a row for %s at %s, but the server's clock is at %s and only moves forward.",
+			c.User, c.At.Format(time.RFC3339), p.tx.Now().Format(time.RFC3339))}
 	}
-	return nil
+	if err := p.moveClock(changes[0].At); err != nil {
+		return err
+	}
+	p.verdicts = p.verdicts[:0]
+	for i := range changes {
+		verdict, err := p.tx.Usage().Check(changes[i].User, changes[i].Meter)
+		if err != nil {
+			return err
+		}
+		changes[i].Denied, p.verdicts = !verdict.Allowed(), append(p.verdicts, verdict)
+	}
+	added, err := p.record(changes)
+	for i := range added {
+		if added[i] {
+			p.score.add(changes[i].UsageEvent, p.verdicts[i])
+		}
+	}
+	return err
+}
+
+func (p *player) record(changes []importer.Change) (added []bool, err error) {
+	p.events = p.events[:0]
+	for i := range changes {
+		p.events = append(p.events, changes[i].Event())
+	}
+	added, err = p.tx.Usage().RecordAll(p.events)
+	for i := range added {
+		p.summary.Count(&changes[i], added[i])
+	}
+	return added, err
 }
 
 func (p *player) moveClock(to time.Time) error {
@@ -109,17 +140,6 @@ func (p *player) moveClock(to time.Time) error {
 		p.score.closeMonth()
 	}
 	return p.tx.SetClock(to)
-}
-
-// judge asks once for the rows of one time, user and entity. Asking again would
-// let the first of them count against the rest under a Cortex Code limit.
-func (p *player) judge(event engine.UsageEvent) (err error) {
-	event.ID, event.Credits, event.Meter.Service = "", 0, ""
-	if event != p.judged {
-		p.judged = event
-		p.verdict, err = p.tx.Usage().Check(event.User, event.Meter)
-	}
-	return err
 }
 
 func (p *player) finish(r *Report) error {

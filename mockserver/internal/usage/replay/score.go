@@ -1,7 +1,9 @@
 package replay
 
 import (
+	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/credit"
 	"github.com/terraformproviderquota/terraform-provider-quota/internal/cycle"
@@ -17,14 +19,23 @@ type score struct {
 	surfaces map[domain.Surface]*tally
 	// today is the credits wanted so far in the clock's day. Scopes are looked
 	// at once a day, not once a row.
-	today    map[engine.ID]map[engine.Meter]credit.Amount
+	today    map[spend]credit.Amount
+	meters   []engine.Meter
+	meterAt  map[engine.Meter]int
 	spenders userSet
+}
+
+// spend is a user and an index into score.meters. It holds no pointer, so that
+// the collector need not read a day's worth of them.
+type spend struct {
+	user  engine.ID
+	meter int
 }
 
 func newScore(tx *engine.Tx) *score {
 	s := &score{
 		view: &tx.View, quotas: map[engine.ID]*quotaTally{}, surfaces: map[domain.Surface]*tally{},
-		today: map[engine.ID]map[engine.Meter]credit.Amount{}, spenders: userSet{},
+		today: map[spend]credit.Amount{}, meterAt: map[engine.Meter]int{}, spenders: userSet{},
 	}
 	for _, surface := range domain.Surfaces {
 		s.surfaces[surface] = newTally()
@@ -65,10 +76,12 @@ func (s *score) add(event engine.UsageEvent, verdict engine.Verdict) {
 		return
 	}
 	user := s.view.Users().Named(event.User).ID
-	if s.today[user] == nil {
-		s.today[user] = map[engine.Meter]credit.Amount{}
+	meter, known := s.meterAt[event.Meter]
+	if !known {
+		meter, s.meters = len(s.meters), append(s.meters, event.Meter)
+		s.meterAt[event.Meter] = meter
 	}
-	s.today[user][event.Meter] = s.today[user][event.Meter].Plus(event.Credits)
+	s.today[spend{user, meter}] = s.today[spend{user, meter}].Plus(event.Credits)
 
 	// A verdict lists each quota's blocks together.
 	for rest := verdict.Blocks; len(rest) > 0; {
@@ -108,32 +121,43 @@ func (s *score) watchSurface(user engine.ID, surface domain.Surface) {
 
 func (s *score) closeDay() {
 	quotas := s.view.Quotas().All()
-	for user, meters := range s.today {
-		s.spenders[user] = struct{}{}
-		for _, q := range quotas {
-			if !s.view.Quotas().Covers(q, user) {
-				continue
-			}
-			if wanted := sumOf(meters, func(m engine.Meter) bool { return s.view.Quotas().Monitors(q, m) }); wanted > 0 {
-				usage, _ := s.view.Usage().InQuota(q, user)
-				s.quota(q.ID).addExcesses(s.view, user, &usage)
-				s.quota(q.ID).addDay(user, wanted)
-			}
+	spends := slices.SortedFunc(maps.Keys(s.today), func(a, b spend) int { return cmp.Compare(a.user, b.user) })
+	for len(spends) > 0 {
+		end := 1
+		for end < len(spends) && spends[end].user == spends[0].user {
+			end++
 		}
-		for surface, t := range s.surfaces {
-			wanted := sumOf(meters, func(m engine.Meter) bool { return m.Surface() == surface })
-			if wanted > 0 && s.view.Usage().OnSurface(user, surface).Limit != engine.Unlimited {
-				t.addDay(user, wanted)
-			}
-		}
+		s.closeUsersDay(quotas, spends[:end])
+		spends = spends[end:]
 	}
 	clear(s.today)
 }
 
-func sumOf(meters map[engine.Meter]credit.Amount, counts func(engine.Meter) bool) (sum credit.Amount) {
-	for m, credits := range meters {
-		if counts(m) {
-			sum = sum.Plus(credits)
+func (s *score) closeUsersDay(quotas []*engine.Quota, spends []spend) {
+	user := spends[0].user
+	s.spenders[user] = struct{}{}
+	for _, q := range quotas {
+		if !s.view.Quotas().Covers(q, user) {
+			continue
+		}
+		if wanted := s.sumOf(spends, func(m engine.Meter) bool { return s.view.Quotas().Monitors(q, m) }); wanted > 0 {
+			usage, _ := s.view.Usage().InQuota(q, user)
+			s.quota(q.ID).addExcesses(s.view, user, &usage)
+			s.quota(q.ID).addDay(user, wanted)
+		}
+	}
+	for surface, t := range s.surfaces {
+		wanted := s.sumOf(spends, func(m engine.Meter) bool { return m.Surface() == surface })
+		if wanted > 0 && s.view.Usage().OnSurface(user, surface).Limit != engine.Unlimited {
+			t.addDay(user, wanted)
+		}
+	}
+}
+
+func (s *score) sumOf(spends []spend, counts func(engine.Meter) bool) (sum credit.Amount) {
+	for _, spend := range spends {
+		if counts(s.meters[spend.meter]) {
+			sum = sum.Plus(s.today[spend])
 		}
 	}
 	return sum
