@@ -21,44 +21,63 @@ type traffic struct {
 	body func() []byte
 }
 
-// loadResult is one run under load.
-type loadResult struct {
-	perSecond float64
-	// cpuMicros is the server's CPU time for each request.
-	cpuMicros float64
-	// p99 has the 99th percentile of each kind of traffic.
-	p99 []time.Duration
+// turnsInRound keeps the turns under load short, since the machine's speed can change within seconds.
+const turnsInRound = 5
+
+// load is a server's kinds of traffic, and the sum of its turns so far. A median of
+// short turns would leave out what happens only now and then, such as a checkpoint.
+type load struct {
+	server *process
+	kinds  []traffic
+
+	took, cpu time.Duration
+	answered  int
+	waits     [][]time.Duration // by kind
 }
 
-// load runs clients that each wait for their reply, shared out evenly over the kinds of traffic.
-func load(server *process, kinds ...traffic) (loadResult, error) {
+func (p *process) loaded(kinds ...traffic) *load {
+	return &load{server: p, kinds: kinds, waits: make([][]time.Duration, len(kinds))}
+}
+
+func takeTurns(loads ...*load) error {
+	for range *rounds * turnsInRound {
+		for _, l := range loads {
+			if err := l.turn(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// turn runs clients that each wait for their reply, shared out evenly over the kinds of traffic.
+func (l *load) turn() error {
 	var running sync.WaitGroup
 	waits, errs := make([][]time.Duration, clients), make([]error, clients)
-	cpuBefore, errBefore := server.cpuTime()
+	cpuBefore, errBefore := l.server.cpuTime()
 	start := time.Now()
 	for i := range clients {
-		running.Go(func() { waits[i], errs[i] = post(server, kinds[i%len(kinds)], start.Add(*period)) })
+		running.Go(func() { waits[i], errs[i] = post(l.server, l.kinds[i%len(l.kinds)], start.Add(*period)) })
 	}
 	running.Wait()
-	took := time.Since(start)
-	cpuAfter, errAfter := server.cpuTime()
-	if err := errors.Join(errors.Join(errs...), errBefore, errAfter); err != nil {
-		return loadResult{}, err
+	l.took += time.Since(start)
+	cpuAfter, errAfter := l.server.cpuTime()
+	l.cpu += cpuAfter - cpuBefore
+	for i := range clients {
+		kind := i % len(l.kinds)
+		l.waits[kind], l.answered = append(l.waits[kind], waits[i]...), l.answered+len(waits[i])
 	}
+	return errors.Join(errors.Join(errs...), errBefore, errAfter)
+}
 
-	var result loadResult
-	var answered float64
-	for kind := range kinds {
-		var all []time.Duration
-		for i := kind; i < clients; i += len(kinds) {
-			all = append(all, waits[i]...)
-		}
-		slices.Sort(all)
-		result.p99 = append(result.p99, all[len(all)*99/100])
-		answered += float64(len(all))
-	}
-	result.perSecond, result.cpuMicros = answered/took.Seconds(), float64((cpuAfter-cpuBefore).Microseconds())/answered
-	return result, nil
+func (l *load) perSecond() float64 { return float64(l.answered) / l.took.Seconds() }
+
+// cpuMicros returns the server's CPU time for each request.
+func (l *load) cpuMicros() float64 { return float64(l.cpu.Microseconds()) / float64(l.answered) }
+
+func (l *load) p99Millis(kind int) float64 {
+	waits := slices.Sorted(slices.Values(l.waits[kind]))
+	return waits[len(waits)*99/100].Seconds() * 1000
 }
 
 // post sends requests over one connection until a deadline, and returns how long each took.
@@ -107,13 +126,4 @@ func skipReply(r *bufio.Reader) error {
 		_, err = r.Discard(length)
 	}
 	return err
-}
-
-// underLoad takes turns between servers with the same traffic, and returns for each the run with the median rate.
-func underLoad(runs ...func() (loadResult, error)) ([]loadResult, error) {
-	return interleaveBy(func(r loadResult) float64 { return r.perSecond }, runs...)
-}
-
-func (p *process) loaded(kinds ...traffic) func() (loadResult, error) {
-	return func() (loadResult, error) { return load(p, kinds...) }
 }

@@ -5,7 +5,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -18,8 +17,8 @@ import (
 )
 
 var (
-	rounds = flag.Int("rounds", 5, "runs of each side of a ratio; the median counts")
-	period = flag.Duration("period", 2*time.Second, "length of one run under load")
+	rounds = flag.Int("rounds", 5, "runs of each side of a ratio; a run under load has five turns")
+	period = flag.Duration("period", time.Second, "length of one turn under load")
 )
 
 var benchmarks = []struct {
@@ -28,6 +27,7 @@ var benchmarks = []struct {
 }{
 	{"check", benchCheck},
 	{"usage", benchUsage},
+	{"redis", benchRedis},
 	{"mixed", benchMixed},
 	{"import", benchImport},
 	{"exec", benchExec},
@@ -42,8 +42,8 @@ var benchmarks = []struct {
 
 func main() {
 	log.SetFlags(0)
-	if os.Getenv(bareVariable) != "" {
-		log.Fatal(serveBare())
+	if redis, isBaseline := os.LookupEnv(baselineVariable); isBaseline {
+		log.Fatal(serveBaseline(redis))
 	}
 	var names []string
 	for _, b := range benchmarks {
@@ -96,12 +96,7 @@ type measure = func() (float64, error)
 
 // interleave takes turns with the measures, and returns the median of each.
 func interleave(measures ...measure) ([]float64, error) {
-	return interleaveBy(func(sample float64) float64 { return sample }, measures...)
-}
-
-// interleaveBy is interleave for samples of several figures, which it orders by one.
-func interleaveBy[T any](figure func(T) float64, measures ...func() (T, error)) ([]T, error) {
-	samples := make([][]T, len(measures))
+	samples := make([][]float64, len(measures))
 	for range *rounds {
 		for i, m := range measures {
 			sample, err := m()
@@ -111,9 +106,9 @@ func interleaveBy[T any](figure func(T) float64, measures ...func() (T, error)) 
 			samples[i] = append(samples[i], sample)
 		}
 	}
-	medians := make([]T, len(measures))
+	medians := make([]float64, len(measures))
 	for i, s := range samples {
-		slices.SortFunc(s, func(a, b T) int { return cmp.Compare(figure(a), figure(b)) })
+		slices.Sort(s)
 		medians[i] = s[len(s)/2]
 	}
 	return medians, nil

@@ -3,23 +3,19 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
+	"cmp"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
-
-	"github.com/gorilla/mux"
 )
 
 const (
-	token        = "bench-token"
-	bareVariable = "QUOTA_BENCH_BARE"
+	token = "bench-token"
 	// Late in a month, so that counters hold many days.
 	startTime = "2026-07-31T12:00:00Z"
 )
@@ -28,6 +24,8 @@ const (
 type process struct {
 	cmd *exec.Cmd
 	url string
+	// backend is a process that does part of the work, or nil.
+	backend *process
 }
 
 // start returns once cmd has printed a first line that ends in its URL.
@@ -77,8 +75,11 @@ func (p *process) peakMiB() (float64, error) {
 	return kib / 1024, err
 }
 
-// cpuTime returns what p has used so far, in the kernel too.
+// cpuTime returns what p and its backend have used so far, in the kernel too.
 func (p *process) cpuTime() (time.Duration, error) {
+	if p == nil {
+		return 0, nil
+	}
 	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.cmd.Process.Pid))
 	if err != nil {
 		return 0, err
@@ -87,7 +88,8 @@ func (p *process) cpuTime() (time.Duration, error) {
 	var user, system int64
 	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
 	_, err = fmt.Sscan(strings.Join(fields[utime:], " "), &user, &system)
-	return time.Duration(user+system) * tick, err
+	backend, errBackend := p.backend.cpuTime()
+	return time.Duration(user+system)*tick + backend, cmp.Or(err, errBackend)
 }
 
 // client returns a command that is pointed at p.
@@ -121,40 +123,4 @@ func (p *process) send(method, path string, body []byte) ([]byte, error) {
 		return nil, fmt.Errorf("%s %s: %s: %s", method, path, response.Status, reply)
 	}
 	return reply, err
-}
-
-func (b *bench) serveBare() (*process, error) {
-	self, err := os.Executable()
-	if err != nil {
-		return nil, err
-	}
-	// Like the server, it then lets 40 MiB of garbage gather.
-	return b.start(exec.Command(self), bareVariable+"=1", "GOGC=1000")
-}
-
-// serveBare is the baseline: the same router and bodies, and no work.
-func serveBare() error {
-	router := mux.NewRouter()
-	router.Handle("/v1/check", bareHandler[struct{ User, Domain, Entity string }]()).Methods(http.MethodPost)
-	router.Handle("/v1/usage", bareHandler[struct {
-		Events []struct{ ID, User, Domain, Entity, Credits string }
-	}]()).Methods(http.MethodPost)
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return err
-	}
-	fmt.Printf("http://%s\n", listener.Addr())
-	return http.Serve(listener, router)
-}
-
-func bareHandler[Body any]() http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		var body Body
-		if err := json.NewDecoder(r.Body).Decode(&body); err != nil {
-			http.Error(w, err.Error(), http.StatusBadRequest)
-			return
-		}
-		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(struct{ Allowed bool }{true})
-	}
 }

@@ -6,11 +6,14 @@ import (
 	"os/exec"
 )
 
-func benchCheck(b *bench) error { return againstBare(b, small.checks(), 0.8) }
-func benchUsage(b *bench) error { return againstBare(b, small.usage(), 0.5) }
+func benchCheck(b *bench) error { return b.against("bare handler", b.startBare, small.checks(), 0.8) }
+func benchUsage(b *bench) error { return b.against("bare handler", b.startBare, small.usage(), 0.5) }
+func benchRedis(b *bench) error {
+	return b.against("Redis counter", b.startRedisCounter, small.usage(), 1)
+}
 
-func againstBare(b *bench, t traffic, target float64) error {
-	bare, err := b.serveBare()
+func (b *bench) against(name string, startBaseline func() (*process, error), t traffic, target float64) error {
+	baseline, err := startBaseline()
 	if err != nil {
 		return err
 	}
@@ -18,15 +21,16 @@ func againstBare(b *bench, t traffic, target float64) error {
 	if err != nil {
 		return err
 	}
-	runs, err := underLoad(server.loaded(t), bare.loaded(t))
-	if err == nil {
-		atLeast(t.path+" / bare handler", runs[0].perSecond/runs[1].perSecond, target, compareLoads(runs[0], runs[1]))
-	}
-	return err
+	return compareLoads(t.path+" / "+name, server.loaded(t), baseline.loaded(t), target)
 }
 
-func compareLoads(a, b loadResult) string {
-	return fmt.Sprintf("%.0f against %.0f requests/s; %.0f against %.0f µs of CPU each", a.perSecond, b.perSecond, a.cpuMicros, b.cpuMicros)
+func compareLoads(what string, a, b *load, target float64) error {
+	err := takeTurns(a, b)
+	if err == nil {
+		atLeast(what, a.perSecond()/b.perSecond(), target, fmt.Sprintf("%.0f against %.0f requests/s; %.0f against %.0f µs of CPU each",
+			a.perSecond(), b.perSecond(), a.cpuMicros(), b.cpuMicros()))
+	}
+	return err
 }
 
 // benchMixed has half of the clients check while the others record.
@@ -35,13 +39,14 @@ func benchMixed(b *bench) error {
 	if err != nil {
 		return err
 	}
-	runs, err := underLoad(server.loaded(small.checks(), small.usage()))
-	if err == nil {
-		detail := fmt.Sprintf("%.0f requests/s in all", runs[0].perSecond)
-		atMost("mixed load: p99 of /v1/check, ms", runs[0].p99[0].Seconds()*1000, 100, detail)
-		atMost("mixed load: p99 of /v1/usage, ms", runs[0].p99[1].Seconds()*1000, 100, detail)
+	mixed := server.loaded(small.checks(), small.usage())
+	if err := takeTurns(mixed); err != nil {
+		return err
 	}
-	return err
+	for i, t := range mixed.kinds {
+		atMost("mixed load: p99 of "+t.path+", ms", mixed.p99Millis(i), 100, fmt.Sprintf("%.0f requests/s in all", mixed.perSecond()))
+	}
+	return nil
 }
 
 func benchLarge(b *bench) error {
@@ -53,11 +58,9 @@ func benchLarge(b *bench) error {
 	if err != nil {
 		return err
 	}
-	runs, err := underLoad(many.loaded(large.checks()), few.loaded(small.checks()))
-	if err != nil {
+	if err := compareLoads("large /v1/check / small", many.loaded(large.checks()), few.loaded(small.checks()), 0.8); err != nil {
 		return err
 	}
-	atLeast("large /v1/check / small", runs[0].perSecond/runs[1].perSecond, 0.8, compareLoads(runs[0], runs[1]))
 	peak, err := many.peakMiB()
 	if err != nil {
 		return err

@@ -185,7 +185,16 @@ func growthOfReplay(b *bench) error {
 			return (after - before).Seconds(), cmp.Or(err, errBefore, errAfter)
 		}
 	}
-	seconds, err := interleave(replaying(small.users), replaying(small.users/10))
+	// Ten small replays last as long as a large one, and so meet as many of the machine's slow spells.
+	tenth := replaying(small.users / 10)
+	seconds, err := interleave(replaying(small.users), func() (mean float64, err error) {
+		for i := 0; i < 10 && err == nil; i++ {
+			var one float64
+			one, err = tenth()
+			mean += one / 10
+		}
+		return mean, err
+	})
 	if err == nil {
 		atMost("replay: 10 times the users and rows", seconds[0]/seconds[1], 12,
 			fmt.Sprintf("%.1f against %.2f s of the server's CPU; %d rows", seconds[0], seconds[1], small.users*rowsOfAUser))
