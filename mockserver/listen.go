@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/api/deadline"
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/api/httpreq"
 )
 
@@ -51,9 +52,9 @@ func listen(o *Options) (net.Listener, string, error) {
 	}
 	authority := net.JoinHostPort(host, strconv.Itoa(listener.Addr().(*net.TCPAddr).Port))
 	if config != nil {
-		return tls.NewListener(listener, config), "https://" + authority, nil
+		return tls.NewListener(deadline.Lazy(listener), config), "https://" + authority, nil
 	}
-	return listener, "http://" + authority, nil
+	return deadline.Lazy(listener), "http://" + authority, nil
 }
 
 // tlsConfig returns nil for plain HTTP.
@@ -83,7 +84,7 @@ func serve(listener net.Listener, handler http.Handler, logger *slog.Logger) (st
 		ConnState: func(conn net.Conn, state http.ConnState) {
 			if state == http.StateNew {
 				silent.Store(conn, nil)
-			} else {
+			} else if state != http.StateIdle { // An idle one has been active.
 				silent.Delete(conn)
 			}
 		},
