@@ -112,7 +112,7 @@ func (tx *Tx) runUntil(end time.Time) {
 	tx.setNow(end)
 }
 
-func (tx *Tx) setNow(now time.Time) { tx.now, tx.calendar = now, calendar{} }
+func (tx *Tx) setNow(now time.Time) { tx.View = View{state: tx.state, engine: tx.engine, now: now} }
 
 // run does t for the given users, which ascend.
 func (tx *Tx) run(t task, users []ID) {

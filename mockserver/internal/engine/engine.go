@@ -131,9 +131,11 @@ func (e *Engine) Close() error {
 // View is a consistent reading of the account at one instant.
 type View struct {
 	*state
-	engine   *Engine
-	now      time.Time
-	calendar calendar // worked out on first use
+	engine *Engine
+	now    time.Time
+	// These are worked out from now on first use.
+	calendar calendar
+	periods  [len(calendar{})]period
 }
 
 // Now returns the account's time, in UTC.

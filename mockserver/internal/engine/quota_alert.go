@@ -110,13 +110,24 @@ func (v *View) comparedSpend(s *CycleUsage, strategy cycle.Strategy) credit.Amou
 	case v.warmsUp(s.Cycle, strategy):
 		return 0
 	}
-	start := s.Cycle.Start(v.now)
-	elapsed := v.now.Sub(start)
+	length, elapsed := v.progress(s.Cycle)
 	if s.Cycle == cycle.Monthly {
 		elapsed = max(elapsed, leastElapsed)
 	}
-	return s.Spend.Scale(int64(s.Cycle.End(v.now).Sub(start)), int64(elapsed))
+	return s.Spend.Scale(int64(length), int64(elapsed))
 }
+
+// progress returns how long the current cycle is, and how much of it has passed.
+func (v *View) progress(c cycle.Cycle) (length, elapsed time.Duration) {
+	p := &v.periods[slices.Index(cycle.All[:], c)]
+	if p.length == 0 {
+		start := c.Start(v.now)
+		*p = period{c.End(v.now).Sub(start), v.now.Sub(start)}
+	}
+	return p.length, p.elapsed
+}
+
+type period struct{ length, elapsed time.Duration }
 
 func (v *View) warmsUp(c cycle.Cycle, strategy cycle.Strategy) bool {
 	return strategy == cycle.Projected && c != cycle.Monthly && v.now.Sub(c.Start(v.now)) < warmUp
