@@ -152,7 +152,6 @@ func (s *Server) openAccount(o *Options, routes []engine.Route) (_ *engine.Engin
 func (s *Server) mount(account *engine.Engine, o *Options) *snowflake.Server {
 	statements, faults, measure := &statementlog.Log{}, &fault.Set{}, metrics.New(account, o.Logger)
 	s.router = mux.NewRouter()
-	s.router.Use(measure.Observe)
 	(&control.API{
 		Engine: account, Token: s.access.Token, Statements: statements, Faults: faults, Metrics: measure, Logger: o.Logger,
 	}).Mount(s.router)
@@ -165,6 +164,7 @@ func (s *Server) mount(account *engine.Engine, o *Options) *snowflake.Server {
 	scim.New(account).Mount(s.router)
 	s.console = console.New(console.Options{Engine: account, Token: s.access.Token, Secure: o.TLSCert != "", Hosts: o.Hosts})
 	s.console.Mount(s.router)
+	measure.Observe(s.router)
 	return driverAPI
 }
 

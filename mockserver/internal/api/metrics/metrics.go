@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/gorilla/mux"
@@ -86,18 +87,32 @@ func (m *Metrics) CountCheck(allowed bool) {
 	}
 }
 
-// Observe is router middleware that times each request and logs it at debug
+// Observe makes each route that router has by now time its requests, and log them at debug
 // level. It names the route's template, since a URL may hold a secret.
-func (m *Metrics) Observe(next http.Handler) http.Handler {
+func (m *Metrics) Observe(router *mux.Router) {
+	_ = router.Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error { // Only the callback could fail.
+		template, _ := route.GetPathTemplate() // Every route has a path.
+		route.Handler(m.observe(template, route.GetHandler()))
+		return nil
+	})
+}
+
+func (m *Metrics) observe(route string, next http.Handler) http.Handler {
+	series := func(status int) prometheus.Observer { return m.requests.WithLabelValues(route, strconv.Itoa(status)) }
+	// Finding a series costs more than adding to it. The usual one is kept, from its first use on.
+	usual := sync.OnceValue(func() prometheus.Observer { return series(http.StatusOK) })
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		start, recorder := time.Now(), &statusRecorder{w, http.StatusOK}
 		next.ServeHTTP(recorder, r)
 		took := time.Since(start)
-		route, _ := mux.CurrentRoute(r).GetPathTemplate() // Every route has a path.
-		m.requests.WithLabelValues(route, strconv.Itoa(recorder.status)).Observe(took.Seconds())
-		m.logger.LogAttrs(r.Context(), slog.LevelDebug, "request",
-			slog.String("method", r.Method), slog.String("route", route),
-			slog.Int("status", recorder.status), slog.Duration("took", took))
+		if recorder.status == http.StatusOK {
+			usual().Observe(took.Seconds())
+		} else {
+			series(recorder.status).Observe(took.Seconds())
+		}
+		if m.logger.Enabled(r.Context(), slog.LevelDebug) {
+			m.logger.Debug("request", "method", r.Method, "route", route, "status", recorder.status, "took", took)
+		}
 	})
 }
 
