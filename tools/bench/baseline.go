@@ -16,23 +16,40 @@ import (
 	"github.com/redis/rueidis"
 )
 
-// baselineVariable makes this program serve a baseline. It holds Redis's socket, or nothing for the bare handler.
+// baselineVariable makes this program serve the baseline that it names. Redis's socket is then the only argument.
 const baselineVariable = "QUOTA_BENCH_BASELINE"
 
-func (b *bench) startBare() (*process, error) { return b.startBaseline("") }
+type baseline string
 
-func (b *bench) startBaseline(redis string) (*process, error) {
+const (
+	bare baseline = "bare handler"
+	// Redis shares an fsync among its connections by itself. One pipeline for all requests also saves it system calls.
+	pooledRedis    baseline = "Redis counter"
+	pipelinedRedis baseline = "Redis counter, one pipeline"
+)
+
+func (b *bench) startBaseline(kind baseline) (*process, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
 	}
-	// Like the server, it then lets 40 MiB of garbage gather.
-	return b.start(exec.Command(self), baselineVariable+"="+redis, "GOGC=1000")
+	var redis *process
+	socket := filepath.Join(b.dir, "redis.sock")
+	if kind != bare {
+		if redis, err = b.startRedis(socket); err != nil {
+			return nil, err
+		}
+	}
+	// Like the server, it lets 40 MiB of garbage gather.
+	front, err := b.start(exec.Command(self, socket), baselineVariable+"="+string(kind), "GOGC=1000")
+	if err == nil {
+		front.backend = redis
+	}
+	return front, err
 }
 
-// startRedisCounter starts a Redis that is as durable as the server, and the bare handler in front of it.
-func (b *bench) startRedisCounter() (*process, error) {
-	socket := filepath.Join(b.dir, "redis.sock")
+// startRedis makes it as durable as the server.
+func (b *bench) startRedis(socket string) (*process, error) {
 	redis := &process{cmd: exec.Command("redis-server", "--port", "0", "--unixsocket", socket, "--dir", b.dir,
 		"--save", "", "--appendonly", "yes", "--appendfsync", "always", "--auto-aof-rewrite-percentage", "0")}
 	if err := redis.cmd.Start(); err != nil {
@@ -41,14 +58,10 @@ func (b *bench) startRedisCounter() (*process, error) {
 	b.processes = append(b.processes, redis)
 	for deadline := time.Now().Add(10 * time.Second); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
 		if _, err := os.Stat(socket); err == nil {
-			break
+			return redis, nil
 		}
 	}
-	front, err := b.startBaseline(socket)
-	if err == nil {
-		front.backend = redis
-	}
-	return front, err
+	return nil, fmt.Errorf("%s did not start", redis.cmd)
 }
 
 type usageBody struct {
@@ -56,10 +69,10 @@ type usageBody struct {
 }
 
 // serveBaseline has the server's router and decodes the same bodies.
-func serveBaseline(redis string) (err error) {
+func serveBaseline(kind baseline, socket string) (err error) {
 	var record func(usageBody) error
-	if redis != "" {
-		if record, err = countInRedis(redis); err != nil {
+	if kind != bare {
+		if record, err = countInRedis(socket, kind == pipelinedRedis); err != nil {
 			return err
 		}
 	}
@@ -92,11 +105,10 @@ func baselineHandler[Body any](work func(Body) error) http.HandlerFunc {
 }
 
 // countInRedis adds each id once to its user's total. It keeps no ledger and evaluates no quota.
-// Concurrent requests share a pipeline, and so an fsync, as they share a commit in the server.
-func countInRedis(socket string) (func(usageBody) error, error) {
+func countInRedis(socket string, pipelined bool) (func(usageBody) error, error) {
 	client, err := rueidis.NewClient(rueidis.ClientOption{
 		InitAddress: []string{socket}, ForceSingleClient: true, DisableCache: true, PipelineMultiplex: -1,
-		DialCtxFn: dialSocket,
+		DialCtxFn: dialSocket, DisableAutoPipelining: !pipelined,
 	})
 	if err != nil {
 		return nil, err

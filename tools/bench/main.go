@@ -28,6 +28,7 @@ var benchmarks = []struct {
 	{"check", benchCheck},
 	{"usage", benchUsage},
 	{"redis", benchRedis},
+	{"pipeline", benchPipeline},
 	{"mixed", benchMixed},
 	{"import", benchImport},
 	{"exec", benchExec},
@@ -42,8 +43,8 @@ var benchmarks = []struct {
 
 func main() {
 	log.SetFlags(0)
-	if redis, isBaseline := os.LookupEnv(baselineVariable); isBaseline {
-		log.Fatal(serveBaseline(redis))
+	if kind := os.Getenv(baselineVariable); kind != "" {
+		log.Fatal(serveBaseline(baseline(kind), os.Args[1]))
 	}
 	var names []string
 	for _, b := range benchmarks {

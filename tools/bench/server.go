@@ -6,14 +6,15 @@ import (
 	"os/exec"
 )
 
-func benchCheck(b *bench) error { return b.against("bare handler", b.startBare, small.checks(), 0.8) }
-func benchUsage(b *bench) error { return b.against("bare handler", b.startBare, small.usage(), 0.5) }
-func benchRedis(b *bench) error {
-	return b.against("Redis counter", b.startRedisCounter, small.usage(), 1)
-}
+func benchCheck(b *bench) error    { return b.against(bare, small.checks(), 0.8) }
+func benchUsage(b *bench) error    { return b.against(bare, small.usage(), 0.5) }
+func benchRedis(b *bench) error    { return b.against(pooledRedis, small.usage(), 1) }
+func benchPipeline(b *bench) error { return b.against(pipelinedRedis, small.usage(), noTarget) }
 
-func (b *bench) against(name string, startBaseline func() (*process, error), t traffic, target float64) error {
-	baseline, err := startBaseline()
+const noTarget = 0
+
+func (b *bench) against(kind baseline, t traffic, target float64) error {
+	other, err := b.startBaseline(kind)
 	if err != nil {
 		return err
 	}
@@ -21,16 +22,21 @@ func (b *bench) against(name string, startBaseline func() (*process, error), t t
 	if err != nil {
 		return err
 	}
-	return compareLoads(t.path+" / "+name, server.loaded(t), baseline.loaded(t), target)
+	return compareLoads(t.path+" / "+string(kind), server.loaded(t), other.loaded(t), target)
 }
 
 func compareLoads(what string, a, b *load, target float64) error {
-	err := takeTurns(a, b)
-	if err == nil {
-		atLeast(what, a.perSecond()/b.perSecond(), target, fmt.Sprintf("%.0f against %.0f requests/s; %.0f against %.0f µs of CPU each",
-			a.perSecond(), b.perSecond(), a.cpuMicros(), b.cpuMicros()))
+	if err := takeTurns(a, b); err != nil {
+		return err
 	}
-	return err
+	ratio, detail := a.perSecond()/b.perSecond(), fmt.Sprintf("%.0f against %.0f requests/s; %.0f against %.0f µs of CPU each",
+		a.perSecond(), b.perSecond(), a.cpuMicros(), b.cpuMicros())
+	if target == noTarget {
+		state(what, ratio, detail)
+	} else {
+		atLeast(what, ratio, target, detail)
+	}
+	return nil
 }
 
 // benchMixed has half of the clients check while the others record.

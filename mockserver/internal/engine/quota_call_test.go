@@ -19,6 +19,19 @@ func withRunner(t *testing.T, run func(*account, *engine.Engine, *engine.Call) e
 	return a
 }
 
+func TestAnActionBelowTheLimitFiresWithTheSpendThatReachesIt(t *testing.T) {
+	a := newAccount(t, "instant", "2026-06-10")
+	a.create("Q", aiFunctions, limit(cycle.Monthly, 100), a.action(50, cycle.Actual))
+	a.spend("ANA", "49")
+	a.spend("ANA", "1")
+	a.record(event("BEN", "50"), event("CY", "49"))
+	var users []string
+	for _, m := range a.outbox("") {
+		users = append(users, m.Users...)
+	}
+	a.expect(users, "ANA", "BEN")
+}
+
 func TestABodyTakesEffectOnceAcrossACrash(t *testing.T) {
 	for crashAfterWrite, failures := range map[bool][]string{false: nil, true: {"QUOTA_ACTION_FAILED"}} {
 		runs, writes := 0, 0
