@@ -120,7 +120,6 @@ func receive(r *http.Request, control *http.ResponseController) (*importer.Uploa
 		return nil, errUploadTooLarge
 	}
 	upload, err := importer.Receive(&patientBody{body: r.Body, control: control}, r.Header.Get("Content-Type"))
-	_ = control.SetReadDeadline(time.Time{}) // On expiry it would cancel the request's context.
 	switch {
 	case errors.Is(err, errUploadTooLarge):
 		return nil, errUploadTooLarge
@@ -132,6 +131,8 @@ func receive(r *http.Request, control *http.ResponseController) (*importer.Uploa
 		upload.Close()
 		return nil, invalid("Each part of the form must be a file with a name; options go in the query.")
 	}
+	// On expiry it would cancel the request's context. After a failure it stays, since net/http reads the rest of the body.
+	_ = control.SetReadDeadline(time.Time{})
 	return upload, nil
 }
 

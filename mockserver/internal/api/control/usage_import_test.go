@@ -9,8 +9,10 @@ import (
 	"net/http/httptrace"
 	"net/textproto"
 	"net/url"
+	"os"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"time"
 
 	"github.com/terraformproviderquota/terraform-provider-quota/mockserver/internal/usage/file"
@@ -63,6 +65,32 @@ func TestAnUploadOutlastsTheServersReadTimeoutAndSizeLimit(t *testing.T) {
 	defer response.Body.Close()
 	if got, _ := io.ReadAll(response.Body); string(got) != fmt.Sprint(size, nil) {
 		t.Errorf("the server received %q, want %d bytes and no error", got, size)
+	}
+}
+
+// deadlines is a ResponseWriter that remembers its latest read deadline.
+type deadlines struct {
+	http.ResponseWriter
+	read time.Time
+}
+
+func (d *deadlines) SetReadDeadline(at time.Time) error {
+	d.read = at
+	return nil
+}
+
+// net/http reads what is left of a body before it replies, and with no deadline would wait for ever.
+func TestAnUploadThatStallsIsRefusedAndKeepsItsDeadline(t *testing.T) {
+	for contentType, sent := range map[string]string{
+		"text/csv":                        "USAGE",
+		"multipart/form-data; boundary=b": "--b\r\nContent-Disposition: form-data; filename=a\r\n\r\nUSAGE\r\n--b--\r\n",
+	} {
+		body := io.MultiReader(strings.NewReader(sent), iotest.ErrReader(os.ErrDeadlineExceeded))
+		request, w := httptest.NewRequest(http.MethodPost, "/", body), &deadlines{}
+		request.Header.Set("Content-Type", contentType)
+		if _, err := receive(request, http.NewResponseController(w)); err == nil || w.read.IsZero() {
+			t.Errorf("%s: got the error %v and the deadline %v, want both", contentType, err, w.read)
+		}
 	}
 }
 

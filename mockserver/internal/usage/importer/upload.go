@@ -34,6 +34,9 @@ func Receive(body io.Reader, contentType string) (_ *Upload, err error) {
 	}
 	if kind, parameters, _ := mime.ParseMediaType(contentType); kind == "multipart/form-data" {
 		err = u.addParts(multipart.NewReader(body, parameters["boundary"]))
+		if err == nil {
+			_, err = io.Copy(io.Discard, body) // What follows the last part is read under the same limits.
+		}
 	} else {
 		err = u.add("", body)
 	}
