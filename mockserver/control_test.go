@@ -20,9 +20,12 @@ func TestSpendBlocksUntilTheClockMoves(t *testing.T) {
 	s.post("/v1/check", ana, http.StatusForbidden,
 		`"blocks":[{"quota":"D.PUBLIC.Q","cycle":"MONTHLY","limit":"100","spend":"100","blocked_until":"2026-08-01T00:00:00Z"}]`)
 	s.get("/v1/outbox?kind=blocked", `"user":"ANA"`)
+	s.post("/v1/nothing", ana, http.StatusNotFound, "no_route")
+	s.post("/v1/outbox", ana, http.StatusMethodNotAllowed, "wrong_method")
 	for _, metric := range []string{
 		"quota_active_blocks 1", `quota_usage_events_total{result="duplicate"} 2`, `quota_checks_total{result="refused"} 1`,
 		`quota_http_request_duration_seconds_count{route="/v1/check",status="403"} 1`,
+		`_count{route="/v1/check",status="200"} 1`, `_count{route="none",status="404"} 1`, `_count{route="none",status="405"} 1`,
 	} {
 		s.get("/metrics", metric)
 	}

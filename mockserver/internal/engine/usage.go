@@ -120,4 +120,3 @@ func (tx *Tx) charge(m *member, row Usage) {
 		tx.spenders = append(tx.spenders, m)
 	}
 }
-

@@ -34,8 +34,8 @@ func timeOuts(t *testing.T, l net.Listener, seed uint64) (after [2]time.Duration
 			done <- struct{}{}
 		}()
 	}
-	upTo := func(sweeps time.Duration) time.Duration {
-		return time.Duration(random.Int64N(int64(sweeps * sweepInterval)))
+	upTo := func(sweeps int64) time.Duration {
+		return time.Duration(random.Int64N(sweeps * int64(sweepInterval)))
 	}
 	setters := []func(time.Time) error{c.SetReadDeadline, c.SetWriteDeadline, c.SetDeadline}
 	_ = c.SetDeadline(start.Add(time.Minute))

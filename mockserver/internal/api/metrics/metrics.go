@@ -95,7 +95,11 @@ func (m *Metrics) Observe(router *mux.Router) {
 		route.Handler(m.observe(template, route.GetHandler()))
 		return nil
 	})
+	router.NotFoundHandler = m.observe(noRoute, router.NotFoundHandler)
+	router.MethodNotAllowedHandler = m.observe(noRoute, router.MethodNotAllowedHandler)
 }
+
+const noRoute = "none"
 
 func (m *Metrics) observe(route string, next http.Handler) http.Handler {
 	series := func(status int) prometheus.Observer { return m.requests.WithLabelValues(route, strconv.Itoa(status)) }
