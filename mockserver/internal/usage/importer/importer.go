@@ -30,27 +30,30 @@ func (b *Batch) Import(ctx context.Context, account *engine.Engine) (summary Sum
 			return err
 		}
 		return b.Record(ctx, tx, &summary, func(changes []Change) error {
-			for chunk := range slices.Chunk(changes, chunkRows) {
-				if err := recordAll(tx, chunk, &summary); err != nil {
-					return err
-				}
-			}
-			return nil
+			_, err := RecordAll(tx, changes, &summary)
+			return err
 		})
 	})
 	return summary, err
 }
 
-func recordAll(tx *engine.Tx, changes []Change, summary *Summary) error {
-	events := make([]engine.UsageEvent, len(changes))
-	for i := range changes {
-		events[i] = changes[i].Event()
+// RecordAll adds changes to the ledger and counts them in summary. It reports which were no repeats.
+func RecordAll(tx *engine.Tx, changes []Change, summary *Summary) (added []bool, _ error) {
+	for chunk := range slices.Chunk(changes, chunkRows) {
+		events := make([]engine.UsageEvent, len(chunk))
+		for i := range chunk {
+			events[i] = chunk[i].Event()
+		}
+		isNew, err := tx.Usage().RecordAll(events)
+		if err != nil {
+			return nil, err
+		}
+		for i := range chunk {
+			summary.count(&chunk[i], isNew[i])
+		}
+		added = append(added, isNew...)
 	}
-	added, err := tx.Usage().RecordAll(events)
-	for i, isNew := range added {
-		summary.Count(&changes[i], isNew)
-	}
-	return err
+	return added, nil
 }
 
 func (b *Batch) inTheFuture(tx *engine.Tx) error {

@@ -106,8 +106,8 @@ type Summary struct {
 	UsersCreated int `json:"users_created"`
 }
 
-// Count adds a row that was offered to the ledger.
-func (s *Summary) Count(c *Change, added bool) {
+// count adds a row that was offered to the ledger.
+func (s *Summary) count(c *Change, added bool) {
 	switch {
 	case !added:
 		s.Duplicates++

@@ -5,6 +5,7 @@ package replay
 import (
 	"context"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -56,24 +57,29 @@ type player struct {
 	summary *importer.Summary
 	score   *score
 	start   time.Time
-
-	// These are reused from one instant to the next.
-	events   []engine.UsageEvent
-	verdicts []engine.Verdict
 }
 
 func (p *player) playAll(changes []importer.Change) error {
-	for len(changes) > 0 {
-		end := 1
-		for end < len(changes) && changes[end].At.Equal(changes[0].At) {
-			end++
-		}
-		if err := p.playInstant(changes[:end]); err != nil {
+	for instant := range runsOf(changes, func(c *importer.Change) int64 { return c.At.UnixNano() }) {
+		if err := p.playInstant(instant); err != nil {
 			return err
 		}
-		changes = changes[end:]
 	}
 	return nil
+}
+
+// runsOf yields the stretches of items that share a key.
+func runsOf[T any, K comparable](items []T, key func(*T) K) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
+		for start, end := 0, 0; start < len(items); start = end {
+			for end < len(items) && key(&items[end]) == key(&items[start]) {
+				end++
+			}
+			if !yield(items[start:end]) {
+				return
+			}
+		}
+	}
 }
 
 // playInstant judges all of the rows before it records any. Otherwise the first would count
@@ -87,7 +93,7 @@ func (p *player) playInstant(changes []importer.Change) error {
 		}
 		return c.Revises
 	})
-	if _, err := p.record(revised); err != nil || len(changes) == 0 {
+	if _, err := importer.RecordAll(p.tx, revised, p.summary); err != nil || len(changes) == 0 {
 		return err
 	}
 
@@ -99,33 +105,21 @@ func (p *player) playInstant(changes []importer.Change) error {
 	if err := p.moveClock(changes[0].At); err != nil {
 		return err
 	}
-	p.verdicts = p.verdicts[:0]
+	verdicts := make([]engine.Verdict, len(changes))
 	for i := range changes {
 		verdict, err := p.tx.Usage().Check(changes[i].User, changes[i].Meter)
 		if err != nil {
 			return err
 		}
-		changes[i].Denied, p.verdicts = !verdict.Allowed(), append(p.verdicts, verdict)
+		changes[i].Denied, verdicts[i] = !verdict.Allowed(), verdict
 	}
-	added, err := p.record(changes)
+	added, err := importer.RecordAll(p.tx, changes, p.summary)
 	for i := range added {
 		if added[i] {
-			p.score.add(changes[i].UsageEvent, p.verdicts[i])
+			p.score.add(changes[i].UsageEvent, verdicts[i])
 		}
 	}
 	return err
-}
-
-func (p *player) record(changes []importer.Change) (added []bool, err error) {
-	p.events = p.events[:0]
-	for i := range changes {
-		p.events = append(p.events, changes[i].Event())
-	}
-	added, err = p.tx.Usage().RecordAll(p.events)
-	for i := range added {
-		p.summary.Count(&changes[i], added[i])
-	}
-	return added, err
 }
 
 func (p *player) moveClock(to time.Time) error {

@@ -122,13 +122,8 @@ func (s *score) watchSurface(user engine.ID, surface domain.Surface) {
 func (s *score) closeDay() {
 	quotas := s.view.Quotas().All()
 	spends := slices.SortedFunc(maps.Keys(s.today), func(a, b spend) int { return cmp.Compare(a.user, b.user) })
-	for len(spends) > 0 {
-		end := 1
-		for end < len(spends) && spends[end].user == spends[0].user {
-			end++
-		}
-		s.closeUsersDay(quotas, spends[:end])
-		spends = spends[end:]
+	for ofUser := range runsOf(spends, func(s *spend) engine.ID { return s.user }) {
+		s.closeUsersDay(quotas, ofUser)
 	}
 	clear(s.today)
 }
