@@ -130,7 +130,11 @@ func (v *View) progress(c cycle.Cycle) (length, elapsed time.Duration) {
 type period struct{ length, elapsed time.Duration }
 
 func (v *View) warmsUp(c cycle.Cycle, strategy cycle.Strategy) bool {
-	return strategy == cycle.Projected && c != cycle.Monthly && v.now.Sub(c.Start(v.now)) < warmUp
+	if strategy != cycle.Projected || c == cycle.Monthly {
+		return false
+	}
+	_, elapsed := v.progress(c)
+	return elapsed < warmUp
 }
 
 func (v *View) breaches(s *CycleUsage, strategy cycle.Strategy, percent int64) bool {
